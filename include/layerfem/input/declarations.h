@@ -1,0 +1,42 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+namespace layerfem {
+
+/// A name that users may type, and what it means.
+struct Term {
+  std::string name;
+  std::string meaning;
+};
+
+std::vector<std::string> names_of(const std::vector<Term> &terms);
+
+/// The names that later folders contribute to the parameter file.
+struct Vocabulary {
+  std::vector<Term> methods;
+  std::vector<Term> norms;
+};
+
+struct Declaration {
+  std::string section;
+  std::string key;
+  std::string default_value;
+  std::string documentation;
+
+  std::string name() const { return section + "/" + key; }
+};
+
+/// Every entry of the parameter file, in the manual's order.
+std::vector<Declaration> declarations(const Vocabulary &vocabulary);
+
+/// A parameter file, in deal.II's "prm" or "json" form, with `values` in place of the defaults.
+std::string parameter_text(const Vocabulary &vocabulary, const std::string &format,
+                           const std::map<std::string, std::string> &values = {});
+
+/// The manual's page on the parameters.
+std::string parameter_manual(const Vocabulary &vocabulary);
+
+} // namespace layerfem

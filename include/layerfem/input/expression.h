@@ -1,0 +1,45 @@
+#pragma once
+
+#include <layerfem/input/input_error.h>
+
+#include <initializer_list>
+#include <map>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace layerfem {
+
+/// Names with fixed values: `eps` and the user's constants.
+using Scope = std::map<std::string, double>;
+
+/// A formula, evaluated by muParser. It refuses what muParser would misread in silence, such as
+/// "0,5" and "x=3". One object serves one thread.
+class Expression {
+public:
+  /// Throws InputError.
+  Expression(const Entry &entry, const Scope &scope, const std::vector<std::string> &variables);
+  Expression(Expression &&) noexcept;
+  Expression &operator=(Expression &&) noexcept;
+  ~Expression();
+
+  /// `values` holds one number per variable, in their order.
+  double evaluate(const double *values) const;
+  double operator()(std::initializer_list<double> values) const { return evaluate(values.begin()); }
+
+  bool uses(const std::string &variable) const;
+  bool is_constant() const;
+  const Entry &entry() const;
+
+private:
+  struct Parser;
+  std::unique_ptr<Parser> parser;
+};
+
+/// The finite value of a formula without variables. Throws InputError.
+double constant_value(const Entry &entry, const Scope &scope = {});
+
+/// Whether expressions already give `name` a meaning.
+bool is_reserved(const std::string &name);
+
+} // namespace layerfem

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <layerfem/input/declarations.h>
+#include <layerfem/input/input_error.h>
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+/// A parameter file as plain values. Formulas stay text, because they are compiled for each eps.
+namespace layerfem {
+
+struct NamedFormula {
+  std::string name;
+  Entry formula;
+};
+
+struct ProblemSettings {
+  std::vector<double> epsilons;
+  std::vector<NamedFormula> constants;
+  Entry diffusion, velocity, reaction, source, exact_solution, exact_gradient;
+};
+
+/// Formulas by the name of a boundary part.
+struct BoundarySettings {
+  std::vector<NamedFormula> dirichlet, neumann, robin;
+  Entry dirichlet_entry;
+};
+
+enum class Grading { uniform, shishkin, bakhvalov };
+
+struct MeshSettings {
+  std::vector<unsigned> cells;
+  Entry lower_corner, upper_corner;
+  Grading grading = Grading::uniform;
+  double tolerance = 0;
+  Entry cells_entry, grading_entry, tolerance_entry;
+};
+
+struct DiscretizationSettings {
+  std::vector<std::string> methods;
+  unsigned degree = 0; ///< 0 is "auto"
+  Entry bubble_weight, delta, load_delta;
+  Entry degree_entry;
+};
+
+enum class SolverType { block, uzawa, direct };
+
+struct SolverSettings {
+  SolverType type = SolverType::block;
+  double tolerance = 1e-12;
+  unsigned max_iterations = 1000;
+};
+
+struct ErrorSettings {
+  std::vector<std::string> norms;
+  std::vector<NamedFormula> custom_norms;
+  Entry region;
+  bool resolved = true;
+  bool stability_constants = false;
+  Entry stability_entry;
+
+  /// The names of all norms that a run reports, the custom ones last.
+  std::vector<std::string> columns() const;
+};
+
+struct OutputSettings {
+  Entry directory;
+  bool solutions = true;
+  bool report = true;
+  std::vector<Entry> probes;
+};
+
+struct Settings {
+  ProblemSettings problem;
+  BoundarySettings boundary;
+  MeshSettings mesh;
+  DiscretizationSettings discretization;
+  SolverSettings solver;
+  ErrorSettings errors;
+  OutputSettings output;
+
+  std::vector<std::filesystem::path> input_files;
+  std::string parameter_text; ///< a file that repeats the run
+};
+
+/// Reads and checks a parameter file. Throws one InputError with all the faults found.
+Settings read_settings(const std::string &path, const std::vector<std::string> &overrides,
+                       const Vocabulary &vocabulary);
+
+} // namespace layerfem

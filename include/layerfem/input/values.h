@@ -1,0 +1,38 @@
+#pragma once
+
+#include <layerfem/input/input_error.h>
+
+#include <string>
+#include <vector>
+
+/// Readers for the kinds of value that entries hold. Each throws InputError.
+namespace layerfem {
+
+/// The items of a list. One separator may end it.
+std::vector<Entry> items(const Entry &entry, char separator);
+
+unsigned whole_number(const Entry &entry, unsigned least, unsigned most);
+double non_negative_number(const Entry &entry);
+bool boolean(const Entry &entry);
+
+/// The one of `names` that the entry spells, in any letter case. `kind` is for the message.
+std::string choice(const Entry &entry, const std::vector<std::string> &names,
+                   const std::string &kind);
+
+/// Refuses commas that may be decimal commas or thousands separators.
+void check_list_commas(const Entry &entry, bool items_are_whole);
+
+/// A comma-separated list without repeats, each item read by `read`.
+template <typename Read>
+auto distinct_list(const Entry &entry, const Read &read) {
+  std::vector<decltype(read(entry))> values;
+  for (const auto &item : items(entry, ',')) {
+    const auto value = read(item);
+    if (std::find(values.begin(), values.end(), value) != values.end())
+      entry.reject("lists " + item.text + " twice");
+    values.push_back(value);
+  }
+  return values;
+}
+
+} // namespace layerfem

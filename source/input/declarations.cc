@@ -1,0 +1,87 @@
+#include <layerfem/input/declarations.h>
+
+#include <layerfem/input/limits.h>
+#include <layerfem/input/text.h>
+
+namespace layerfem {
+
+std::vector<std::string> names_of(const std::vector<Term> &terms) {
+  std::vector<std::string> names;
+  names.reserve(terms.size());
+  for (const auto &term : terms)
+    names.push_back(term.name);
+  return names;
+}
+
+std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
+  return {
+      {"Problem", "Dimension", "1", "The space dimension. Only 1 is available."},
+      {"Problem", "Epsilon", "1e-6",
+       "A list of values for `eps`. With 0, errors are measured against the reduced solution."},
+      {"Problem", "Constants", "",
+       "Names for use in expressions, as in `k=2, s=sqrt(eps)`. Each may use those before it."},
+      {"Problem", "Diffusion", "eps", "a in -div(a grad u) + b.grad u + c u = f. Never negative."},
+      {"Problem", "Velocity", "", "b. Empty is 1 along x."},
+      {"Problem", "Reaction", "0", "c."},
+      {"Problem", "Source", "1", "f. It may jump, or have narrow peaks."},
+      {"Problem", "Exact solution", "",
+       "u, to measure errors against. If empty, the program computes a reference."},
+      {"Problem", "Exact gradient", "",
+       "The gradient of `Exact solution`. If empty, the program differentiates it."},
+
+      {"Boundary", "Dirichlet", "all: 0",
+       "Values of u by boundary part, as in `left: 0; right: sin(1)`. A part that is named, here "
+       "or in the next two entries, overrides `all`."},
+      {"Boundary", "Neumann", "",
+       "g in a du/dn + r u = g by boundary part, with n the outward normal. A part with no "
+       "condition has a du/dn = 0."},
+      {"Boundary", "Robin coefficient", "", "r by boundary part."},
+
+      {"Mesh", "Cells", "64", "A list of cell counts. With `Tolerance`, those of the first mesh."},
+      {"Mesh", "Lower corner", "0", "The left end of the interval. It may use `Constants`."},
+      {"Mesh", "Upper corner", "1", "The right end of the interval. It may use `Constants`."},
+      {"Mesh", "Grading", "uniform",
+       "`uniform`, or `shishkin` or `bakhvalov` to crowd cells into the boundary layers."},
+      {"Mesh", "Tolerance", "0",
+       "Above 0: refine until the largest error anywhere is below this times max |u|."},
+
+      {"Discretization", "Methods", "supg",
+       "A list from: " + joined(names_of(vocabulary.methods), ", ") + "."},
+      {"Discretization", "Degree", "auto",
+       "The trial space's polynomial degree, 1 to " + std::to_string(limits::degree) +
+           ". `auto` is 1 on a given mesh, and 6 with `Tolerance` where the method allows."},
+      {"Discretization", "Bubble weight", "1",
+       "sigma of upwind-pg, evaluated at each cell's centre. Its sign follows the flow."},
+      {"Discretization", "Delta", "2*h/3",
+       "delta of streamline-diffusion, a length, evaluated at each cell's centre."},
+      {"Discretization", "Load delta", "",
+       "delta in the load of streamline-diffusion alone. Empty is `Delta`."},
+
+      {"Solver", "Type", "auto",
+       "For saddle-point systems: `block` (also `auto`), `uzawa` or `direct`. Square systems are "
+       "solved directly."},
+      {"Solver", "Tolerance", "1e-12",
+       "Iterations end when the solution changes by less than this, relative to its size."},
+      {"Solver", "Max iterations", "1000", "A solve that needs more iterations fails."},
+
+      {"Errors", "Norms", "L2, H1, optimal",
+       "A list from: " + joined(names_of(vocabulary.norms), ", ") + ". It may be empty."},
+      {"Errors", "Custom norms", "",
+       "`name: expression`, joined by `;`. The expression may use the norms and `mean`, the "
+       "average of the error."},
+      {"Errors", "Region", "1", "A cell counts where this is not zero at its centre."},
+      {"Errors", "Quadrature", "resolved",
+       "`resolved` follows every layer. `gauss` takes five points a cell and is blind to thin "
+       "layers."},
+      {"Errors", "Stability constants", "false",
+       "Whether to compute the discrete inf-sup constant, for up to " +
+           std::to_string(limits::stability_unknowns) + " unknowns."},
+
+      {"Output", "Directory", "", "Where results go. Empty is `output/` and the file's stem."},
+      {"Output", "Solutions", "true", "Whether to write `solutions/` and `solution.pvd`."},
+      {"Output", "Report", "true", "Whether to write `plots/` and `report.html`."},
+      {"Output", "Probes", "", "Points at which u is written to `probes.csv`, as in `0.5; 0.9`."},
+  };
+}
+
+} // namespace layerfem

@@ -1,0 +1,194 @@
+#include <layerfem/input/expression.h>
+
+#include <layerfem/input/limits.h>
+#include <layerfem/input/text.h>
+
+#include <muParser.h>
+
+#include <cctype>
+#include <cmath>
+#include <optional>
+#include <set>
+
+namespace layerfem {
+namespace {
+
+using Unary = double (*)(double);
+
+void define_functions(mu::Parser &parser) {
+  const std::map<std::string, Unary> unary = {{"erf", [](double x) { return std::erf(x); }},
+                                              {"erfc", [](double x) { return std::erfc(x); }},
+                                              {"expm1", [](double x) { return std::expm1(x); }},
+                                              {"log1p", [](double x) { return std::log1p(x); }},
+                                              {"log", [](double x) { return std::log(x); }},
+                                              {"coth", [](double x) { return 1 / std::tanh(x); }},
+                                              {"floor", [](double x) { return std::floor(x); }},
+                                              {"ceil", [](double x) { return std::ceil(x); }},
+                                              // muParser's own formulas for these three cancel.
+                                              {"asinh", [](double x) { return std::asinh(x); }},
+                                              {"acosh", [](double x) { return std::acosh(x); }},
+                                              {"atanh", [](double x) { return std::atanh(x); }}};
+  for (const auto &[name, function] : unary)
+    parser.DefineFun(name, function);
+  parser.DefineFun(
+      "pow", +[](double base, double exponent) { return std::pow(base, exponent); });
+  parser.DefineFun(
+      "if", +[](double condition, double yes, double no) { return condition != 0 ? yes : no; });
+  parser.DefineConst("pi", M_PI);
+  parser.DefineConst("_pi", M_PI);
+}
+
+bool is_digit(char letter) {
+  return std::isdigit(static_cast<unsigned char>(letter)) != 0;
+}
+bool is_name_letter(char letter) {
+  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
+}
+
+void check_form(const Entry &entry) {
+  const std::string &text = entry.text;
+  if (text.empty())
+    entry.reject("a value is missing");
+  if (text.size() > limits::expression_length)
+    entry.reject("is longer than the limit of " + std::to_string(limits::expression_length) +
+                 " characters");
+  int depth = 0;
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    depth += static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
+    if (depth > limits::expression_nesting)
+      entry.reject("nests brackets deeper than the limit of " +
+                   std::to_string(limits::expression_nesting));
+    if (text[i] == ',' && depth == 0)
+      entry.reject(in_quotes(text) + " has a comma outside a function call. Write decimals with "
+                                     "a point, as in 0.5.");
+    const bool compares =
+        text[i + 1] == '=' || (i > 0 && std::string("<>=!").find(text[i - 1]) != std::string::npos);
+    if (text[i] == '=' && !compares)
+      entry.reject(in_quotes(text) +
+                   " assigns. Give the right-hand side alone, or compare with ==.");
+    if (!is_name_letter(text[i]) &&
+        std::string("+-*/^().,<>=!&|?: \t").find(text[i]) == std::string::npos)
+      entry.reject(in_quotes(text) + " has a character that no expression uses, at position " +
+                   std::to_string(i + 1));
+  }
+}
+
+/// The text as muParser wants it: names in their declared case, "1d-3" as "1e-3", "sin (x)" as
+/// "sin(x)". Rejects unknown names, and adds the others to `used`.
+std::string normalised(const Entry &entry, const std::vector<std::string> &names,
+                       std::set<std::string> &used) {
+  const std::string &text = entry.text;
+  std::string result;
+  for (std::size_t i = 0; i < text.size();) {
+    const std::size_t start = i;
+    if (is_digit(text[i]) || text[i] == '.') {
+      i = std::min(text.find_first_not_of("0123456789.", i), text.size());
+      result += text.substr(start, i - start);
+      if (i + 1 < text.size() && std::string("eEdD").find(text[i]) != std::string::npos &&
+          (is_digit(text[i + 1]) || text[i + 1] == '-' || text[i + 1] == '+')) {
+        result += 'e';
+        ++i;
+      } else if (is_name_letter(text[i]) || text[i] == '(')
+        entry.reject(in_quotes(text) + " lacks an operator after " + text.substr(start, i - start) +
+                     ". Write products with *, as in 2*x.");
+    } else if (is_name_letter(text[i])) {
+      while (is_name_letter(text[i]))
+        ++i;
+      const auto typed = text.substr(start, i - start);
+      auto name = std::find(names.begin(), names.end(), typed);
+      if (name == names.end())
+        name = std::find(names.begin(), names.end(), folded(typed));
+      if (name == names.end())
+        entry.reject(in_quotes(text) + " uses the unknown name " + in_quotes(typed) + ". " +
+                     (typed == "y" || typed == "z"
+                          ? "The problem's dimension has no such coordinate."
+                          : suggestion(typed, names)));
+      used.insert(*name);
+      result += *name;
+      if (const auto next = text.find_first_not_of(" \t", i);
+          next != std::string::npos && text[next] == '(')
+        i = next;
+    } else
+      result += text[i++];
+  }
+  return result;
+}
+
+} // namespace
+
+struct Expression::Parser {
+  mu::Parser formula;
+  Entry entry;
+  std::vector<double> arguments;
+  std::set<std::string> used;
+  std::optional<double> constant;
+};
+
+Expression::Expression(const Entry &entry, const Scope &scope,
+                       const std::vector<std::string> &variables)
+    : parser(std::make_unique<Parser>()) {
+  check_form(entry);
+  parser->entry = entry;
+  parser->arguments.resize(variables.size());
+  mu::Parser &formula = parser->formula;
+  try {
+    // The optimiser turns (x-1)/eps into x/eps - 1/eps, which loses the layer's digits.
+    formula.EnableOptimizer(false);
+    define_functions(formula);
+    std::vector<std::string> names = variables;
+    for (std::size_t i = 0; i < variables.size(); ++i)
+      formula.DefineVar(variables[i], &parser->arguments[i]);
+    for (const auto &[name, value] : scope)
+      formula.DefineConst(name, value);
+    for (const auto &constant : formula.GetConst())
+      names.push_back(constant.first);
+    for (const auto &function : formula.GetFunDef())
+      names.push_back(function.first);
+    formula.SetExpr(normalised(entry, names, parser->used));
+    const double value = formula.Eval(); // muParser reads the text only now
+    if (std::none_of(variables.begin(), variables.end(),
+                     [&](const auto &variable) { return uses(variable); }))
+      parser->constant = value;
+  } catch (const mu::ParserError &error) {
+    entry.reject(in_quotes(entry.text) + " is not an expression: " + error.GetMsg().substr(0, 100));
+  }
+}
+
+Expression::Expression(Expression &&) noexcept = default;
+Expression &Expression::operator=(Expression &&) noexcept = default;
+Expression::~Expression() = default;
+
+double Expression::evaluate(const double *values) const {
+  if (parser->constant)
+    return *parser->constant;
+  std::copy_n(values, parser->arguments.size(), parser->arguments.begin());
+  return parser->formula.Eval();
+}
+
+bool Expression::uses(const std::string &variable) const {
+  return parser->used.count(variable) > 0;
+}
+
+bool Expression::is_constant() const {
+  return parser->constant.has_value();
+}
+
+const Entry &Expression::entry() const {
+  return parser->entry;
+}
+
+double constant_value(const Entry &entry, const Scope &scope) {
+  const double value = Expression(entry, scope, {})({});
+  if (!std::isfinite(value))
+    entry.reject(in_quotes(entry.text) + " is not a finite number");
+  return value;
+}
+
+bool is_reserved(const std::string &name) {
+  mu::Parser parser;
+  define_functions(parser);
+  return parser.GetFunDef().count(name) + parser.GetConst().count(name) > 0 ||
+         std::set<std::string>{"x", "y", "z", "eps", "h", "n", "mean"}.count(name) > 0;
+}
+
+} // namespace layerfem

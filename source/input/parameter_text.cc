@@ -1,0 +1,64 @@
+#include <layerfem/input/declarations.h>
+
+#include <deal.II/base/parameter_handler.h>
+
+#include <boost/algorithm/string/replace.hpp>
+
+#include <sstream>
+
+namespace layerfem {
+namespace {
+
+std::string cell(const std::string &text) {
+  return boost::replace_all_copy(text, "|", "\\|");
+}
+
+void list_terms(std::ostream &page, const std::string &title, const std::vector<Term> &terms) {
+  page << "\n## " << title << "\n\n| Name | Meaning |\n|---|---|\n";
+  for (const auto &term : terms)
+    page << "| `" << term.name << "` | " << cell(term.meaning) << " |\n";
+}
+
+} // namespace
+
+std::string parameter_text(const Vocabulary &vocabulary, const std::string &format,
+                           const std::map<std::string, std::string> &values) {
+  using dealii::ParameterHandler;
+  ParameterHandler handler;
+  for (const auto &declaration : declarations(vocabulary)) {
+    handler.enter_subsection(declaration.section);
+    handler.declare_entry(declaration.key, declaration.default_value, dealii::Patterns::Anything(),
+                          declaration.documentation);
+    if (const auto value = values.find(declaration.name()); value != values.end())
+      handler.set(declaration.key, value->second);
+    handler.leave_subsection();
+  }
+  std::ostringstream text;
+  handler.print_parameters(text,
+                           (format == "json" ? ParameterHandler::JSON : ParameterHandler::PRM) |
+                               ParameterHandler::KeepDeclarationOrder);
+  return text.str();
+}
+
+std::string parameter_manual(const Vocabulary &vocabulary) {
+  std::ostringstream page;
+  page << "# Parameters\n\n"
+          "`layerfem --print-parameters markdown` writes this page. [Input](input.md) describes "
+          "the file format\nand expressions. A run solves every combination of `Epsilon`, "
+          "`Methods` and `Cells`.\n";
+  std::string section;
+  for (const auto &declaration : declarations(vocabulary)) {
+    if (declaration.section != section) {
+      section = declaration.section;
+      page << "\n## " << section << "\n\n| Entry | Default | Meaning |\n|---|---|---|\n";
+    }
+    const std::string &value = declaration.default_value;
+    page << "| `" << declaration.key << "` | " << (value.empty() ? "empty" : "`" + value + "`")
+         << " | " << cell(declaration.documentation) << " |\n";
+  }
+  list_terms(page, "Names of methods", vocabulary.methods);
+  list_terms(page, "Names of norms", vocabulary.norms);
+  return page.str();
+}
+
+} // namespace layerfem

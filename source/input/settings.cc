@@ -1,0 +1,205 @@
+#include <layerfem/input/settings.h>
+
+#include <layerfem/input/expression.h>
+#include <layerfem/input/limits.h>
+#include <layerfem/input/parameter_file.h>
+#include <layerfem/input/text.h>
+#include <layerfem/input/values.h>
+
+namespace layerfem {
+namespace {
+
+constexpr unsigned largest_count = 1'000'000'000;
+
+template <typename Read>
+auto filled_list(const Entry &entry, const Read &read) {
+  if (entry.text.empty())
+    entry.reject("a value is missing");
+  return distinct_list(entry, read);
+}
+
+/// "name = formula" or "name: formula", with names that are new.
+std::vector<NamedFormula> definitions(const Entry &entry, char separator, char sign,
+                                      std::vector<std::string> taken) {
+  std::vector<NamedFormula> result;
+  for (const auto &item : items(entry, separator)) {
+    const auto at = item.text.find(sign);
+    const auto name = trimmed(item.text.substr(0, at));
+    if (at == std::string::npos)
+      entry.reject(in_quotes(item.text) + " is not \"name" + sign +
+                   " value\". Write decimals with a point, not a comma.");
+    if (!is_identifier(name) || name.size() > 40)
+      entry.reject(in_quotes(name) + " is not a name of up to 40 letters, digits and _");
+    if (is_reserved(name) || std::count(taken.begin(), taken.end(), name) > 0)
+      entry.reject("the name " + in_quotes(name) + " is taken");
+    taken.push_back(name);
+    result.push_back({name, entry.part(trimmed(item.text.substr(at + 1)))});
+  }
+  return result;
+}
+
+/// "left: 0; right, top: sin(x)". A formula without a part holds on `all`.
+std::vector<NamedFormula> by_part(const Entry &entry) {
+  std::vector<NamedFormula> result;
+  for (const auto &item : items(entry, ';')) {
+    const auto colon = item.text.find(':');
+    const bool named = colon < item.text.find('?');
+    if (named && colon == 0)
+      entry.reject(in_quotes(item.text) + " names no boundary part");
+    for (const auto &part : items(entry.part(named ? item.text.substr(0, colon) : "all"), ','))
+      result.push_back({part.text, entry.part(trimmed(item.text.substr(named ? colon + 1 : 0)))});
+  }
+  return result;
+}
+
+/// Reads one entry after another, and goes on after a fault.
+struct Reader {
+  const ParameterFile &file;
+  const Vocabulary &vocabulary;
+  Faults &faults;
+
+  template <typename Value, typename Read>
+  void get(const std::string &name, Value &value, const Read &read) const {
+    faults.check([&] { value = read(file[name]); });
+  }
+
+  void read(ProblemSettings &problem) const {
+    faults.check([&] { choice(file["Problem/Dimension"], {"1"}, "dimension"); });
+    get("Problem/Epsilon", problem.epsilons, [](const Entry &entry) {
+      check_list_commas(entry, false);
+      return filled_list(entry, non_negative_number);
+    });
+    get("Problem/Constants", problem.constants,
+        [&](const Entry &entry) { return definitions(entry, ',', '=', {}); });
+    problem.diffusion = file["Problem/Diffusion"];
+    problem.velocity = file["Problem/Velocity"];
+    problem.reaction = file["Problem/Reaction"];
+    problem.source = file["Problem/Source"];
+    problem.exact_solution = file["Problem/Exact solution"];
+    problem.exact_gradient = file["Problem/Exact gradient"];
+    if (problem.exact_solution.text.empty() && !problem.exact_gradient.text.empty())
+      faults.add(problem.exact_gradient.message("is of no use without \"Exact solution\""));
+  }
+
+  void read(BoundarySettings &boundary) const {
+    get("Boundary/Dirichlet", boundary.dirichlet, by_part);
+    get("Boundary/Neumann", boundary.neumann, by_part);
+    get("Boundary/Robin coefficient", boundary.robin, by_part);
+    boundary.dirichlet_entry = file["Boundary/Dirichlet"];
+  }
+
+  void read(MeshSettings &mesh) const {
+    get("Mesh/Cells", mesh.cells, [](const Entry &entry) {
+      check_list_commas(entry, true);
+      return filled_list(entry,
+                         [](const Entry &item) { return whole_number(item, 1, largest_count); });
+    });
+    get("Mesh/Grading", mesh.grading, [](const Entry &entry) {
+      const auto name = choice(entry, {"uniform", "shishkin", "bakhvalov"}, "grading");
+      return name == "uniform"    ? Grading::uniform
+             : name == "shishkin" ? Grading::shishkin
+                                  : Grading::bakhvalov;
+    });
+    get("Mesh/Tolerance", mesh.tolerance, [](const Entry &entry) {
+      const double tolerance = non_negative_number(entry);
+      if (tolerance >= 1)
+        entry.reject("is relative to max |u|, and must be below 1");
+      return tolerance;
+    });
+    mesh.lower_corner = file["Mesh/Lower corner"];
+    mesh.upper_corner = file["Mesh/Upper corner"];
+    mesh.cells_entry = file["Mesh/Cells"];
+    mesh.grading_entry = file["Mesh/Grading"];
+    mesh.tolerance_entry = file["Mesh/Tolerance"];
+  }
+
+  void read(DiscretizationSettings &discretization) const {
+    get("Discretization/Methods", discretization.methods, [&](const Entry &entry) {
+      return filled_list(entry, [&](const Entry &item) {
+        return choice(item, names_of(vocabulary.methods), "method");
+      });
+    });
+    get("Discretization/Degree", discretization.degree, [](const Entry &entry) {
+      return folded(entry.text) == "auto" ? 0 : whole_number(entry, 1, limits::degree);
+    });
+    discretization.degree_entry = file["Discretization/Degree"];
+    discretization.bubble_weight = file["Discretization/Bubble weight"];
+    discretization.delta = file["Discretization/Delta"];
+    discretization.load_delta = file["Discretization/Load delta"];
+  }
+
+  void read(SolverSettings &solver) const {
+    get("Solver/Type", solver.type, [](const Entry &entry) {
+      const auto name = choice(entry, {"auto", "block", "uzawa", "direct"}, "solver");
+      return name == "uzawa"    ? SolverType::uzawa
+             : name == "direct" ? SolverType::direct
+                                : SolverType::block;
+    });
+    get("Solver/Tolerance", solver.tolerance, [](const Entry &entry) {
+      const double tolerance = constant_value(entry);
+      if (tolerance <= 0 || tolerance >= 1)
+        entry.reject(in_quotes(entry.text) + " is not between 0 and 1");
+      return tolerance;
+    });
+    get("Solver/Max iterations", solver.max_iterations,
+        [](const Entry &entry) { return whole_number(entry, 1, largest_count); });
+  }
+
+  void read(ErrorSettings &errors) const {
+    const auto norms = names_of(vocabulary.norms);
+    get("Errors/Norms", errors.norms, [&](const Entry &entry) {
+      return distinct_list(entry, [&](const Entry &item) { return choice(item, norms, "norm"); });
+    });
+    get("Errors/Custom norms", errors.custom_norms,
+        [&](const Entry &entry) { return definitions(entry, ';', ':', norms); });
+    get("Errors/Quadrature", errors.resolved, [](const Entry &entry) {
+      return choice(entry, {"resolved", "gauss"}, "quadrature") == "resolved";
+    });
+    get("Errors/Stability constants", errors.stability_constants, boolean);
+    errors.region = file["Errors/Region"];
+    errors.stability_entry = file["Errors/Stability constants"];
+  }
+
+  void read(OutputSettings &output) const {
+    output.directory = file["Output/Directory"];
+    get("Output/Solutions", output.solutions, boolean);
+    get("Output/Report", output.report, boolean);
+    get("Output/Probes", output.probes, [](const Entry &entry) { return items(entry, ';'); });
+  }
+};
+
+} // namespace
+
+std::vector<std::string> ErrorSettings::columns() const {
+  auto names = norms;
+  for (const auto &custom : custom_norms)
+    names.push_back(custom.name);
+  return names;
+}
+
+Settings read_settings(const std::string &path, const std::vector<std::string> &overrides,
+                       const Vocabulary &vocabulary) {
+  Faults faults;
+  const ParameterFile file(path, overrides, vocabulary, faults);
+  const Reader reader{file, vocabulary, faults};
+  Settings settings;
+  reader.read(settings.problem);
+  reader.read(settings.boundary);
+  reader.read(settings.mesh);
+  reader.read(settings.discretization);
+  reader.read(settings.solver);
+  reader.read(settings.errors);
+  reader.read(settings.output);
+  const auto cases = settings.problem.epsilons.size() * settings.mesh.cells.size() *
+                     settings.discretization.methods.size();
+  if (cases > limits::cases)
+    faults.add(file["Mesh/Cells"].message("with Epsilon and Methods this makes " +
+                                          std::to_string(cases) + " solves; the limit is " +
+                                          std::to_string(limits::cases)));
+  faults.throw_if_any();
+  settings.input_files = file.files();
+  settings.parameter_text = parameter_text(vocabulary, "prm", file.values());
+  return settings;
+}
+
+} // namespace layerfem
