@@ -1,0 +1,26 @@
+#pragma once
+
+#include <layerfem/input/expression.h>
+#include <layerfem/problem/profile.h>
+
+namespace layerfem {
+
+/// What the error of an approximation is small against.
+enum class Yardstick {
+  integral,     ///< for data, which are only integrated
+  largest_value ///< for a solution, whose thinnest layer counts
+};
+
+struct Approximation {
+  Profile profile;
+  double accuracy; ///< relative; near rounding unless the formula is noisy
+};
+
+/// Finds the pieces on which a formula in x is a polynomial to rounding. The pieces locate jumps,
+/// peaks and layers once, whatever the mesh; adaptive quadrature cell by cell would miss a peak
+/// that falls between a coarse cell's points. Throws InputError if the formula is not finite, not
+/// integrable or too rough.
+Approximation approximate(const Expression &formula, double lower, double upper,
+                          Yardstick yardstick);
+
+} // namespace layerfem

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <cstddef>
+#include <vector>
+
+/// Polynomials on [-1, 1] as Chebyshev series.
+namespace layerfem::chebyshev {
+
+using Series = std::vector<double>;
+
+constexpr unsigned most_nodes = 32;
+
+/// The zeros of T_n, ascending.
+const std::vector<long double> &nodes(unsigned n);
+
+/// The series that takes `values` at nodes(values.size()).
+Series interpolant(const std::vector<double> &values);
+
+template <typename Function>
+Series interpolant(unsigned n, const Function &function) {
+  std::vector<double> values;
+  values.reserve(n);
+  for (const long double t : nodes(n))
+    values.push_back(function(t));
+  return interpolant(values);
+}
+
+inline double evaluate(const double *coefficients, std::size_t size, double t) {
+  double next = 0;
+  double after_next = 0;
+  for (std::size_t k = size - 1; k > 0; --k) {
+    const double current = coefficients[k] - after_next + 2 * t * next;
+    after_next = next;
+    next = current;
+  }
+  return coefficients[0] - after_next + t * next;
+}
+
+inline double evaluate(const Series &series, double t) {
+  return evaluate(series.data(), series.size(), t);
+}
+
+/// `factor` times the derivative.
+Series derivative(const Series &series, double factor);
+
+/// `factor` times the integral from `start` to t.
+Series antiderivative(const Series &series, double factor, double start);
+
+/// Drops the last coefficients while they are at most `threshold` in size.
+void trim(Series &series, double threshold);
+
+/// The largest size among the coefficients from `first` to before `end`.
+double largest(const Series &series, std::size_t first = 0, std::size_t end = most_nodes + 8);
+
+struct Range {
+  double min;
+  double max;
+  double magnitude() const { return max > -min ? max : -min; }
+};
+
+Range range(const Series &series);
+
+} // namespace layerfem::chebyshev

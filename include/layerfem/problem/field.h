@@ -1,0 +1,73 @@
+#pragma once
+
+#include <layerfem/input/expression.h>
+#include <layerfem/problem/geometry.h>
+#include <layerfem/problem/profile.h>
+
+#include <cmath>
+#include <optional>
+
+namespace layerfem {
+
+/// A scalar function on the domain that can tell what quadrature it needs on a cell.
+template <int dim>
+class Field;
+
+template <>
+class Field<1> {
+public:
+  /// A coefficient. Throws InputError unless it is finite and integrable.
+  Field(const Entry &entry, const Scope &scope, const Point<1> &lower, const Point<1> &upper);
+  Field(Profile values, Profile slopes) : values(std::move(values)), slopes(std::move(slopes)) {}
+
+  double value(const Position<1> &x) const {
+    if (constant)
+      return *constant;
+    // The formula keeps its relative accuracy where a coefficient is small, as in eps + x^2.
+    const double direct = formula ? (*formula)({static_cast<double>(x[0])}) : NAN;
+    return std::isfinite(direct) ? direct : values(x[0]);
+  }
+
+  Tensor<1, 1> gradient(const Position<1> &x) const {
+    return Tensor<1, 1>({constant ? 0 : slopes(x[0])});
+  }
+
+  /// Adds the cuts that `cell` needs, and returns the polynomial degree between them.
+  unsigned outline(const CellGeometry<1> &cell, Breaks<1> &breaks) const;
+
+  bool is_constant() const { return constant.has_value(); }
+  bool is_zero() const { return constant == 0.0; }
+  const Profile &profile() const { return values; }
+  const Profile &slope() const { return slopes; }
+  /// The relative accuracy of profile().
+  double accuracy() const { return fit_accuracy; }
+
+private:
+  Profile values;
+  Profile slopes;
+  std::optional<Expression> formula;
+  std::optional<double> constant;
+  double fit_accuracy = 0;
+};
+
+/// A formula under Discretization or Errors: it has one value on a cell, and knows h and n.
+template <int dim>
+class CellFormula {
+public:
+  CellFormula(const Entry &entry, Scope scope, unsigned cells)
+      : formula(entry, (scope["n"] = cells, scope), variables()) {}
+
+  /// Throws InputError where the value is not finite.
+  double operator()(const Point<dim> &centre, double h) const;
+
+private:
+  static std::vector<std::string> variables() {
+    auto names = coordinate_names(dim);
+    names.emplace_back("h");
+    return names;
+  }
+
+  Expression formula;
+};
+
+} // namespace layerfem

@@ -1,0 +1,14 @@
+#pragma once
+
+#include <layerfem/problem/problem.h>
+
+#include <optional>
+
+namespace layerfem {
+
+/// The user's `Exact solution`, if there is one that can be resolved. Adds a warning if it does
+/// not solve the problem, or if `Exact gradient` is not its gradient. Throws InputError.
+std::optional<Field<1>> given_solution(const Problem<1> &problem, const ProblemSettings &settings,
+                                       std::vector<std::string> &warnings);
+
+} // namespace layerfem

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <layerfem/problem/problem.h>
+
+#include <optional>
+
+namespace layerfem {
+
+/// The true solution of -a u'' + b u' = f with constant a and b and Dirichlet ends, for any f, in
+/// time linear in the pieces of f. For a = 0 it is the reduced solution that starts at the inflow.
+/// Empty if a = b = 0, or if the layer is thinner than doubles resolve.
+std::optional<Field<1>> model_solution(const Problem<1> &problem);
+
+/// The solution of b u' = f, for constant b, that meets the inflow or the outflow condition: the
+/// paper's w and theta.
+Profile reduced_solution(const Problem<1> &problem, bool from_inflow);
+
+} // namespace layerfem

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <layerfem/input/settings.h>
+#include <layerfem/problem/boundary.h>
+#include <layerfem/problem/field.h>
+
+namespace layerfem {
+
+/// -div(a grad u) + b.grad u + c u = f with its boundary conditions, for one value of eps.
+template <int dim>
+class Problem {
+public:
+  /// Throws InputError, also if the problem has no unique solution for a plain reason.
+  Problem(const Settings &settings, double epsilon);
+
+  const Field<dim> &diffusion() const { return fields[0]; }
+  const Field<dim> &reaction() const { return fields[1]; }
+  const Field<dim> &source() const { return fields[2]; }
+  const Field<dim> &velocity(int component) const { return fields[3 + component]; }
+
+  Tensor<1, dim> velocity_at(const Position<dim> &x) const {
+    Tensor<1, dim> b;
+    for (int d = 0; d < dim; ++d)
+      b[d] = velocity(d).value(x);
+    return b;
+  }
+
+  /// Adds the cuts that a, b and c need on `cell`, and returns their degree between them.
+  unsigned outline_operator(const CellGeometry<dim> &cell, Breaks<dim> &breaks) const;
+
+  /// Whether b is constant and c = 0.
+  bool has_plain_transport() const;
+  /// Whether, besides, a is constant and all conditions are Dirichlet's: the paper's kind.
+  bool is_model_problem() const;
+  bool has_dirichlet_part() const;
+  double diameter() const { return upper.distance(lower); }
+
+  double epsilon;
+  Scope scope;
+  Point<dim> lower;
+  Point<dim> upper;
+  std::map<unsigned, BoundaryCondition> boundary; ///< by boundary id
+  std::vector<std::string> warnings;
+
+private:
+  std::vector<Field<dim>> fields;
+};
+
+/// A point such as "0.5, 0.25". Throws InputError.
+template <int dim>
+Point<dim> read_point(const Entry &entry, const Scope &scope);
+
+} // namespace layerfem

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <layerfem/problem/field.h>
+
+#include <string>
+
+namespace layerfem {
+
+/// What errors are measured against.
+template <int dim>
+struct Reference {
+  Field<dim> u;
+  /// "given" by the user, "exact" from f, "reduced" for eps = 0, or "numerical".
+  std::string kind;
+  double accuracy = 0; ///< of a numerical one: its estimated largest error
+};
+
+} // namespace layerfem

@@ -1,0 +1,70 @@
+#include <layerfem/mesh/interval_mesh.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/problem/interval.h>
+
+namespace layerfem {
+namespace {
+
+/// Distances from the boundary of the nodes in a layer, the transition point last. `reach` is
+/// degree + 1 layer widths, and `room` bounds the transition point.
+std::vector<double> layer_nodes(Grading grading, double reach, double room, double relative_width,
+                                unsigned layer_cells, unsigned all_cells) {
+  const double transition = std::min(room, reach * std::log(all_cells));
+  // Bakhvalov's nodes are equidistant in exp(-distance / reach), down to this value.
+  const double remainder =
+      std::max(std::min(relative_width, 1.0 / all_cells), std::exp(-room / reach));
+  std::vector<double> distances;
+  for (unsigned i = 0; i <= layer_cells; ++i) {
+    const double t = static_cast<double>(i) / layer_cells;
+    distances.push_back(grading == Grading::shishkin ? t * transition
+                                                     : -reach * std::log(1 - t + t * remainder));
+  }
+  return distances;
+}
+
+} // namespace
+
+std::vector<double> interval_nodes(const Problem<1> &problem, const MeshSettings &settings,
+                                   unsigned cells, unsigned degree) {
+  const auto ends = ends_of(problem);
+  const double length = problem.diameter();
+  std::array<bool, 2> has_layer{};
+  for (const unsigned side : {0, 1})
+    has_layer[side] =
+        settings.grading != Grading::uniform &&
+        (degree + 1) * layer_width(problem, ends[side]) * std::log(cells) < length / 2;
+  const unsigned parts = has_layer[0] && has_layer[1] ? 4 : 2;
+
+  std::array<std::vector<double>, 2> distances{{{0.0}, {0.0}}};
+  for (const unsigned side : {0, 1})
+    if (has_layer[side] && cells >= parts) {
+      const double width = layer_width(problem, ends[side]);
+      distances[side] = layer_nodes(settings.grading, (degree + 1) * width, length / parts,
+                                    width / length, cells / parts, cells);
+    }
+
+  std::vector<double> nodes;
+  nodes.reserve(cells + 1);
+  for (const double distance : distances[0])
+    nodes.push_back(ends[0].x + distance);
+  const double from = nodes.back();
+  const double to = ends[1].x - distances[1].back();
+  const auto coarse_cells = cells + 2 - distances[0].size() - distances[1].size();
+  for (std::size_t i = 1; i < coarse_cells; ++i)
+    nodes.push_back(static_cast<double>(
+        (static_cast<long double>(from) * (coarse_cells - i) + static_cast<long double>(to) * i) /
+        coarse_cells));
+  for (auto distance = distances[1].rbegin(); distance != distances[1].rend(); ++distance)
+    nodes.push_back(ends[1].x - *distance);
+
+  if (const auto same = std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal<>());
+      same != nodes.end())
+    settings.cells_entry.reject(
+        "with " + std::to_string(cells) + " cells and eps = " + rounded_text(problem.epsilon) +
+        ", nodes near x = " + rounded_text(*same) +
+        " are closer than numbers resolve. Use fewer cells, or move the layer to x = 0.");
+  return nodes;
+}
+
+} // namespace layerfem

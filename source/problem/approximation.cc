@@ -1,0 +1,208 @@
+#include <layerfem/problem/approximation.h>
+
+#include <layerfem/input/text.h>
+
+#include <cfloat>
+#include <cmath>
+#include <optional>
+
+namespace layerfem {
+namespace {
+
+using chebyshev::Series;
+
+constexpr unsigned nodes_per_piece = 20;
+constexpr std::size_t most_pieces = 30'000;
+/// A multiple of 1000 and of 512, so that the scan meets the round numbers where people put peaks.
+constexpr unsigned scan_steps = 64'000;
+constexpr double finest_tolerance = 2e-15;
+
+class Fitter {
+public:
+  Fitter(const Expression &formula, double lower, double upper, Yardstick yardstick)
+      : formula(formula), lower(lower), upper(upper), yardstick(yardstick) {
+    for (unsigned i = 0; i <= scan_steps; ++i) {
+      const auto x = static_cast<double>(point_between(lower, upper, 2.0L * i / scan_steps - 1));
+      const double value = formula({x});
+      if (!std::isfinite(value)) { // at a single point, as sin(x)/x, this does no harm
+        if (!std::isfinite(formula({x + (i < scan_steps ? 1e-9 : -1e-9) * (upper - lower)})))
+          reject("is not finite", x);
+        continue;
+      }
+      scan_x.push_back(x);
+      scan_values.push_back(value);
+      typical = yardstick == Yardstick::integral ? typical + std::abs(value) / scan_steps
+                                                 : std::max(typical, std::abs(value));
+    }
+  }
+
+  /// Empty if that takes too many pieces.
+  std::optional<Profile> fit(double new_tolerance) {
+    tolerance = new_tolerance;
+    auto profile = fit_between({lower, upper});
+    if (!profile)
+      return profile;
+    // Bisection ends in a sliver at each jump. A second pass starts from the jumps themselves.
+    std::vector<double> jumps;
+    for (const auto piece : slivers)
+      jumps.push_back(locate_jump(profile->breaks()[piece], profile->breaks()[piece + 1]));
+    const double mean = mean_size(*profile);
+    for (const auto piece : slivers)
+      if (yardstick == Yardstick::integral &&
+          std::abs(profile->series(piece)[0]) * profile->width(piece) >
+              1e-5 * mean * (upper - lower))
+        reject("is not integrable, or varies faster than numbers resolve,",
+               profile->breaks()[piece]);
+    const bool scan_overrated = yardstick == Yardstick::integral && typical > 10 * mean;
+    if (scan_overrated)
+      typical = mean;
+    return scan_overrated || !jumps.empty() ? fit_between(merged(jumps, {lower, upper})) : profile;
+  }
+
+private:
+  [[noreturn]] void reject(const std::string &cause, double x) const {
+    formula.entry().reject(in_quotes(formula.entry().text) + " " + cause +
+                           " near x = " + rounded_text(x, 6));
+  }
+
+  double mean_size(const Profile &profile) const {
+    double sum = 0;
+    for (std::size_t piece = 0; piece < profile.size(); ++piece)
+      sum += chebyshev::largest(profile.series(piece)) * profile.width(piece);
+    return sum / (upper - lower);
+  }
+
+  /// Below this width the nodes of a piece are too few doubles apart.
+  double least_width(double left, double right) const {
+    return std::max(512 * DBL_EPSILON * std::max(std::abs(left), std::abs(right)),
+                    1e-18 * (upper - lower));
+  }
+
+  std::optional<Profile> fit_between(const std::vector<double> &breaks) {
+    Profile profile(lower);
+    slivers.clear();
+    std::vector<double> pending(breaks.rbegin(), breaks.rend() - 1);
+    while (!pending.empty()) {
+      const double left = profile.breaks().back();
+      const double right = pending.back();
+      const double middle = left + (right - left) / 2;
+      if (right <= left)
+        pending.pop_back();
+      else if (right - left < least_width(left, right)) {
+        const double value = formula({middle});
+        slivers.push_back(profile.size());
+        profile.append(right, {std::isfinite(value) ? value : 0});
+      } else if (const auto series = fit_piece(left, right))
+        profile.append(right, *series);
+      else
+        pending.push_back(middle);
+      if (profile.size() > most_pieces)
+        return std::nullopt;
+    }
+    return profile;
+  }
+
+  /// Interpolates at the doubles nearest to the Chebyshev nodes. In a thin piece these lie
+  /// noticeably off the nodes, which a few corrections make up for.
+  std::optional<Series> interpolate(double left, double right) const {
+    std::vector<double> t;
+    std::vector<double> values;
+    for (const long double node : chebyshev::nodes(nodes_per_piece)) {
+      const auto x = static_cast<double>(point_between(left, right, node));
+      t.push_back(2 * (x - left) / (right - left) - 1);
+      values.push_back(formula({x}));
+      if (!std::isfinite(values.back())) {
+        if (!std::isfinite(formula({x + 4 * least_width(x, x)})))
+          reject("is not finite", x);
+        return std::nullopt;
+      }
+    }
+    Series series = chebyshev::interpolant(values);
+    const double displacement = least_width(left, right) / (right - left);
+    std::vector<double> misfit(values.size());
+    for (double left_over = displacement; left_over > 1e-12; left_over *= displacement / 10) {
+      for (std::size_t i = 0; i < values.size(); ++i)
+        misfit[i] = values[i] - chebyshev::evaluate(series, t[i]);
+      const Series correction = chebyshev::interpolant(misfit);
+      for (std::size_t k = 0; k < series.size(); ++k)
+        series[k] += correction[k];
+    }
+    return series;
+  }
+
+  std::optional<Series> fit_piece(double left, double right) const {
+    auto series = interpolate(left, right);
+    if (!series)
+      return series;
+    const double width = right - left;
+    const double scale = std::max(typical, chebyshev::largest(*series));
+    double allowed = tolerance * scale;
+    if (yardstick == Yardstick::integral && tolerance > finest_tolerance)
+      allowed = std::max(allowed, 1e-3 * tolerance * typical * (upper - lower) / width);
+    // Coefficients that level off at the formula's own rounding are as good as it gets.
+    const double noise =
+        1e-13 * scale + chebyshev::largest(*series, 1) * least_width(left, right) / (64 * width);
+    const double tail = chebyshev::largest(*series, nodes_per_piece - 4);
+    const bool levels_off = chebyshev::largest(*series, nodes_per_piece / 2) < 8 * tail;
+    if (tail > allowed && !(levels_off && tail <= noise))
+      return std::nullopt;
+
+    const auto agrees = [&](double x, double value) {
+      const double fitted = chebyshev::evaluate(*series, 2 * (x - left) / width - 1);
+      return std::abs(fitted - value) <= 30 * std::max(tail, allowed) + noise;
+    };
+    const double margin = least_width(left, right) / 128;
+    for (const double x : {left + margin, right - margin})
+      if (!agrees(x, formula({x})))
+        return std::nullopt;
+    for (auto x = std::upper_bound(scan_x.begin(), scan_x.end(), left + margin);
+         x != scan_x.end() && *x < right - margin; ++x)
+      if (!agrees(*x, scan_values[x - scan_x.begin()]))
+        return std::nullopt;
+    chebyshev::trim(*series, std::max(DBL_EPSILON * scale, levels_off ? 2 * tail : 0));
+    return series;
+  }
+
+  double locate_jump(double left, double right) const {
+    for (unsigned step = 0; step < 12; ++step) {
+      const double middle = left + (right - left) / 2;
+      if (middle == left || middle == right)
+        break;
+      const double value = formula({middle});
+      const bool in_left_half =
+          std::abs(value - formula({left})) > std::abs(value - formula({right}));
+      (in_left_half ? right : left) = middle;
+    }
+    return right;
+  }
+
+  const Expression &formula;
+  double lower;
+  double upper;
+  Yardstick yardstick;
+  std::vector<double> scan_x;
+  std::vector<double> scan_values;
+  double typical = 0;
+  double tolerance = finest_tolerance;
+  std::vector<std::size_t> slivers;
+};
+
+} // namespace
+
+Approximation approximate(const Expression &formula, double lower, double upper,
+                          Yardstick yardstick) {
+  const Entry &entry = formula.entry();
+  if (formula.is_constant()) {
+    if (!std::isfinite(formula({lower})))
+      entry.reject(in_quotes(entry.text) + " is not finite");
+    return {Profile(lower, upper, formula({lower})), 0};
+  }
+  Fitter fitter(formula, lower, upper, yardstick);
+  for (const double tolerance : {finest_tolerance, 1e-12, 1e-9, 1e-6})
+    if (auto profile = fitter.fit(tolerance))
+      return {std::move(*profile), tolerance};
+  entry.reject(in_quotes(entry.text) + " is too rough or too noisy to integrate: it needs more " +
+               "than " + std::to_string(most_pieces) + " polynomial pieces");
+}
+
+} // namespace layerfem

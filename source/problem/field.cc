@@ -1,0 +1,68 @@
+#include <layerfem/problem/field.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/problem/approximation.h>
+
+namespace layerfem {
+namespace {
+
+/// The degree that is left, to rounding, of a resolved piece on a `fraction` of it. Its
+/// coefficients fell to rounding by degree 20, so there they fall by 3 / fraction a degree.
+unsigned degree_on_fraction(unsigned degree, double fraction) {
+  const int bits_a_degree = std::max(1, -std::ilogb(fraction));
+  return std::min<unsigned>(degree, (49 + bits_a_degree) / bits_a_degree);
+}
+
+unsigned outline_of(const Profile &profile, double left, double right,
+                    std::vector<double> &breaks) {
+  unsigned degree = 0;
+  for (auto piece = profile.piece_at(left);; ++piece) {
+    degree = std::max(
+        degree, degree_on_fraction(profile.degree(piece), (right - left) / profile.width(piece)));
+    const double end = profile.breaks()[piece + 1];
+    if (end >= right || piece + 1 == profile.size())
+      return degree;
+    breaks.push_back((end - left) / (right - left));
+  }
+}
+
+} // namespace
+
+Field<1>::Field(const Entry &entry, const Scope &scope, const Point<1> &lower,
+                const Point<1> &upper)
+    : values(lower[0]), slopes(lower[0]), formula(Expression(entry, scope, {"x"})) {
+  auto approximation = approximate(*formula, lower[0], upper[0], Yardstick::integral);
+  values = std::move(approximation.profile);
+  slopes = values.derivative();
+  fit_accuracy = approximation.accuracy;
+  if (formula->is_constant())
+    constant = (*formula)({0});
+  else if (values.size() == 1 && values.degree(0) == 0)
+    constant = values(lower[0]);
+}
+
+unsigned Field<1>::outline(const CellGeometry<1> &cell, Breaks<1> &breaks) const {
+  if (constant)
+    return 0;
+  const double left = cell.vertices[0][0];
+  const double right = cell.vertices[1][0];
+  const unsigned degree = outline_of(values, left, right, breaks[0]);
+  return formula ? degree : std::max(degree, outline_of(slopes, left, right, breaks[0]));
+}
+
+template <int dim>
+double CellFormula<dim>::operator()(const Point<dim> &centre, double h) const {
+  std::array<double, dim + 1> arguments;
+  std::copy_n(&centre[0], dim, arguments.begin());
+  arguments[dim] = h;
+  const double value = formula.evaluate(arguments.data());
+  if (!std::isfinite(value))
+    formula.entry().reject(in_quotes(formula.entry().text) +
+                           " is not finite on the cell at x = " + rounded_text(centre[0], 6));
+  return value;
+}
+
+#define INSTANTIATE(dim) template class CellFormula<dim>;
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem
