@@ -1,0 +1,103 @@
+#pragma once
+
+#include <layerfem/problem/geometry.h>
+
+#include <vector>
+
+/// What a weak form sees of one cell.
+namespace layerfem {
+
+/// A shape function at one point.
+template <int dim>
+struct Shape {
+  double value = 0;
+  Tensor<1, dim> gradient;
+  double laplacian = 0;
+};
+
+/// Some shape functions at all quadrature points.
+template <int dim>
+struct Shapes {
+  unsigned count = 0;
+  std::vector<Shape<dim>> entries;
+
+  void resize(std::size_t points, unsigned functions) {
+    count = functions;
+    entries.resize(points * functions);
+  }
+  Shape<dim> &operator()(std::size_t q, unsigned i) { return entries[q * count + i]; }
+  const Shape<dim> &operator()(std::size_t q, unsigned i) const { return entries[q * count + i]; }
+};
+
+/// The data of -div(a grad u) + b.grad u + c u = f at one point.
+template <int dim>
+struct Coefficients {
+  double a = 0;
+  Tensor<1, dim> grad_a;
+  Tensor<1, dim> b;
+  double c = 0;
+  double f = 0;
+};
+
+/// The cell as a whole, from which a method chooses its parameters.
+template <int dim>
+struct CellFacts {
+  Point<dim> centre;
+  double h = 0;
+  unsigned degree = 1; ///< of the trial space
+  double diffusion = 0;
+  double speed = 0;
+  Tensor<1, dim> direction; ///< of the flow; zero where it has none
+  double flow_length = 0;   ///< the cell's extent along the flow
+
+  double peclet() const { return speed == 0 ? 0 : speed * flow_length / (2 * diffusion); }
+};
+
+template <int dim>
+struct Cell : CellFacts<dim> {
+  const std::vector<Position<dim>> *unit_points = nullptr;
+  std::vector<double> weights;
+  std::vector<Coefficients<dim>> coefficients;
+  Shapes<dim> trial;
+  Shapes<dim> test;
+};
+
+/// A cell's part of a bilinear form and of its load.
+struct LocalSystem {
+  unsigned columns = 0;
+  std::vector<double> matrix; ///< row by row
+  std::vector<double> load;
+  /// The form applied to u = 1. Summing a row gives the same, but with the rounding of its
+  /// entries, which on a fine mesh acts like a reaction term of size 1e-16 / h^2.
+  std::vector<double> row_sums;
+
+  void reset(unsigned n_rows, unsigned n_columns) {
+    columns = n_columns;
+    matrix.assign(static_cast<std::size_t>(n_rows) * n_columns, 0.0);
+    load.assign(n_rows, 0.0);
+    row_sums.assign(n_rows, 0.0);
+  }
+  unsigned rows() const { return load.size(); }
+  double &operator()(std::size_t i, std::size_t j) { return matrix[i * columns + j]; }
+  double operator()(std::size_t i, std::size_t j) const { return matrix[i * columns + j]; }
+};
+
+/// Adds the integrals of `bilinear(v, u, coefficients)` and `load(v, coefficients)`.
+template <int dim, typename Bilinear, typename Load>
+void integrate(const Cell<dim> &cell, const Shapes<dim> &test, const Shapes<dim> &trial,
+               LocalSystem &local, const Bilinear &bilinear, const Load &load) {
+  const Shape<dim> one{1, {}, 0};
+  for (std::size_t q = 0; q < cell.weights.size(); ++q) {
+    const Coefficients<dim> k = cell.coefficients[q];
+    const double weight = cell.weights[q];
+    for (unsigned i = 0; i < test.count; ++i) {
+      const Shape<dim> v = test(q, i);
+      for (unsigned j = 0; j < trial.count; ++j)
+        local(i, j) += weight * bilinear(v, trial(q, j), k);
+      local.row_sums[i] += weight * bilinear(v, one, k);
+      local.load[i] += weight * load(v, k);
+    }
+  }
+}
+
+} // namespace layerfem

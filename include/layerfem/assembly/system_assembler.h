@@ -1,0 +1,14 @@
+#pragma once
+
+#include <layerfem/assembly/linear_system.h>
+#include <layerfem/assembly/spaces.h>
+
+namespace layerfem {
+
+/// Assembles the square or the block saddle-point system of a weak form. Its solution is u less
+/// the boundary values, which the trial space's constraints put back.
+template <int dim>
+void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
+                     const WeakForm<dim> &form, LinearSystem &system);
+
+} // namespace layerfem

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <layerfem/assembly/cell.h>
+
+namespace layerfem {
+
+/// The integrand of the paper's b(v, u).
+constexpr auto convection_diffusion = [](const auto &v, const auto &u, const auto &k) {
+  return k.a * (u.gradient * v.gradient) + (k.b * u.gradient + k.c * u.value) * v.value;
+};
+
+/// The integrand of (f, v).
+constexpr auto source_load = [](const auto &v, const auto &k) { return k.f * v.value; };
+
+constexpr auto no_load = [](const auto &, const auto &) { return 0.0; };
+
+enum class TestSpace {
+  trial,      ///< the trial element itself
+  bubbles,    ///< one function per trial function, drawn from the bubble-enriched element
+  next_degree ///< one degree higher, which makes a saddle-point system
+};
+
+/// A discretization on one cell. As it stands it is Galerkin's; a method overrides what differs.
+template <int dim>
+class WeakForm {
+public:
+  virtual ~WeakForm() = default;
+
+  virtual TestSpace test_space() const { return TestSpace::trial; }
+
+  /// Adds the cuts that test functions other than polynomials need, and returns their degree
+  /// between them.
+  virtual unsigned outline(const CellFacts<dim> & /*cell*/, Breaks<dim> & /*breaks*/) const {
+    return 0;
+  }
+
+  /// Replaces cell.test, which holds the test element's shape functions, by the method's own.
+  virtual void choose_test_functions(Cell<dim> & /*cell*/) const {}
+
+  virtual void assemble(const Cell<dim> &cell, LocalSystem &local) const {
+    integrate(cell, cell.test, cell.trial, local, convection_diffusion, source_load);
+  }
+
+  /// omega in the test inner product (omega grad w, grad v) of a saddle-point system.
+  virtual double test_weight(const CellFacts<dim> & /*cell*/) const { return 1; }
+};
+
+} // namespace layerfem

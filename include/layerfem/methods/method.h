@@ -1,0 +1,72 @@
+#pragma once
+
+#include <layerfem/assembly/weak_form.h>
+#include <layerfem/problem/problem.h>
+
+#include <memory>
+#include <string>
+#include <tuple>
+#include <vector>
+
+namespace layerfem {
+
+/// What a method's weak form is built from.
+template <int dim>
+struct Context {
+  const Problem<dim> &problem;
+  const DiscretizationSettings &settings;
+  unsigned cells; ///< the entry of `Cells`
+
+  CellFormula<dim> formula(const Entry &entry) const { return {entry, problem.scope, cells}; }
+};
+
+/// How far a mesh is from resolving the problem.
+struct Regime {
+  double largest_peclet = 0;
+  double outflow_peclet = 0; ///< on the cells at an outflow layer; 0 without one
+};
+
+/// The reduced solutions that a method's solution follows as eps goes to 0, for plots.
+enum class Limit { true_solution, both_reduced, mean_of_reduced };
+
+struct Method {
+  template <int dim>
+  using Factory = std::unique_ptr<WeakForm<dim>> (*)(const Context<dim> &);
+
+  std::string name;
+  std::string meaning;
+  std::tuple<Factory<1>, Factory<2>, Factory<3>> factories;
+  bool has_higher_degrees = false;
+  Limit limit = Limit::true_solution;
+  /// One line on why the method misleads in this regime and what to use instead, or nothing.
+  std::string (*caution)(const Regime &) = [](const Regime &) { return std::string(); };
+
+  template <int dim>
+  std::unique_ptr<WeakForm<dim>> weak_form(const Context<dim> &context) const {
+    return std::get<Factory<dim>>(factories)(context);
+  }
+};
+
+template <template <int> class Form, int dim>
+std::unique_ptr<WeakForm<dim>> make_form([[maybe_unused]] const Context<dim> &context) {
+  if constexpr (std::is_default_constructible_v<Form<dim>>)
+    return std::make_unique<Form<dim>>();
+  else
+    return std::make_unique<Form<dim>>(context);
+}
+
+/// The method whose weak form is Form<dim>, built from a Context or from nothing.
+template <template <int> class Form>
+Method method_of(std::string name, std::string meaning) {
+  Method method{std::move(name), std::move(meaning), {}};
+#define LAYERFEM_FACTORY(dim)                                                                      \
+  std::get<Method::Factory<dim>>(method.factories) = make_form<Form, dim>;
+  LAYERFEM_FOR_EACH_DIMENSION(LAYERFEM_FACTORY)
+#undef LAYERFEM_FACTORY
+  return method;
+}
+
+const std::vector<Method> &all_methods();
+const Method &method_named(const std::string &name);
+
+} // namespace layerfem

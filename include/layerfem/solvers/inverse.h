@@ -1,0 +1,30 @@
+#pragma once
+
+#include <layerfem/assembly/linear_system.h>
+#include <layerfem/input/settings.h>
+
+#include <memory>
+
+namespace layerfem {
+
+/// One way to solve a linear system for any right-hand side.
+class Inverse {
+public:
+  virtual ~Inverse() = default;
+
+  /// Solves from x = 0. A Krylov method reduces its residual by `reduction`, and throws
+  /// dealii::SolverControl::NoConvergence beyond `most_iterations`. Returns the iterations.
+  virtual unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
+                         unsigned most_iterations) const = 0;
+};
+
+/// Amesos on the whole matrix.
+std::unique_ptr<Inverse> direct_inverse(const LinearSystem &system);
+
+/// GMRES on a saddle-point system, with its block LU factorisation as the preconditioner.
+std::unique_ptr<Inverse> block_inverse(const LinearSystem &system);
+
+/// Conjugate gradients on the Schur complement of a saddle-point system.
+std::unique_ptr<Inverse> uzawa_inverse(const LinearSystem &system);
+
+} // namespace layerfem

@@ -1,0 +1,20 @@
+#pragma once
+
+#include <layerfem/assembly/linear_system.h>
+#include <layerfem/input/settings.h>
+
+#include <optional>
+
+namespace layerfem {
+
+struct SolverReport {
+  std::optional<unsigned> iterations; ///< empty for a direct solve
+  double uncertainty = 0;             ///< an estimate of the largest error in the unknowns of u
+};
+
+/// Solves until the solution itself stops changing, and estimates what rounding does to it.
+/// Throws SolveFailure if the system is singular or nearly so, or the iterations run out.
+SolverReport solve_system(const LinearSystem &system, const SolverSettings &settings,
+                          BlockVector &x);
+
+} // namespace layerfem

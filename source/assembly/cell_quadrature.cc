@@ -1,0 +1,148 @@
+#include <layerfem/assembly/cell_quadrature.h>
+
+#include <deal.II/base/quadrature_lib.h>
+
+#include <boost/math/special_functions/legendre.hpp>
+
+namespace layerfem {
+namespace {
+
+const dealii::Quadrature<1> &gauss(unsigned points) {
+  thread_local std::map<unsigned, dealii::QGauss<1>> rules;
+  return rules.try_emplace(points, points).first->second;
+}
+
+/// Entry (q, r): the share of point r's weight in the integral from 0 to point q.
+const std::vector<double> &running_shares(unsigned points) {
+  thread_local std::map<unsigned, std::vector<double>> tables;
+  auto &shares = tables[points];
+  if (shares.empty())
+    for (const auto &upper : gauss(points).get_points())
+      for (const auto &node : gauss(points).get_points()) {
+        using boost::math::legendre_p;
+        const double s = 2 * upper[0] - 1;
+        double share = upper[0];
+        for (int k = 1; k < static_cast<int>(points); ++k)
+          share +=
+              legendre_p(k, 2 * node[0] - 1) * (legendre_p(k + 1, s) - legendre_p(k - 1, s)) / 2;
+        shares.push_back(share);
+      }
+  return shares;
+}
+
+using Line = std::vector<std::pair<long double, double>>;
+
+Line composite_line(const std::vector<double> &cuts, unsigned points) {
+  const auto &rule = gauss(points);
+  Line line;
+  for (std::size_t part = 0; part <= cuts.size(); ++part) {
+    const long double start = part == 0 ? 0 : cuts[part - 1];
+    const long double width = (part == cuts.size() ? 1 : cuts[part]) - start;
+    for (unsigned q = 0; q < points; ++q)
+      line.emplace_back(start + width * rule.point(q)[0], width * rule.weight(q));
+  }
+  return line;
+}
+
+} // namespace
+
+template <int dim>
+void CellRule<dim>::finish(unsigned degree) {
+  points = std::min(degree / 2 + 1, most_points);
+  for (auto &cuts : breaks) {
+    std::sort(cuts.begin(), cuts.end());
+    cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  }
+}
+
+template <int dim>
+auto CellQuadrature<dim>::tabulate(const CellRule<dim> &rule) const -> Table {
+  Table result{rule, {Position<dim>{}}, {1.0}, {}};
+  for (int d = 0; d < dim; ++d) {
+    const bool is_normal = rule.face != rule.whole_cell && rule.face / 2 == d;
+    const auto points = std::exchange(result.points, {});
+    const auto weights = std::exchange(result.weights, {});
+    for (const auto &[coordinate, weight] :
+         is_normal ? Line{{rule.face % 2, 1.0}} : composite_line(rule.breaks[d], rule.points))
+      for (std::size_t q = 0; q < points.size(); ++q) {
+        result.points.push_back(points[q]);
+        result.points.back()[d] = coordinate;
+        result.weights.push_back(weights[q] * weight);
+      }
+  }
+  for (const auto *element : elements) {
+    auto &shapes = result.shapes.emplace_back();
+    for (const auto &position : result.points) {
+      const auto point = point_at<dim>(position);
+      for (unsigned i = 0; i < element->n_dofs_per_cell(); ++i)
+        shapes.push_back({element->shape_value(i, point), element->shape_grad(i, point),
+                          element->shape_grad_grad(i, point)});
+    }
+  }
+  return result;
+}
+
+template <int dim>
+auto CellQuadrature<dim>::table_for(const CellRule<dim> &rule) -> const Table & {
+  const bool is_cut = std::any_of(rule.breaks.begin(), rule.breaks.end(),
+                                  [](const auto &cuts) { return !cuts.empty(); });
+  Table &found = is_cut ? last_cut_table : uncut_tables[{rule.points, rule.face}];
+  if (found.points.empty() || found.rule.points != rule.points || found.rule.face != rule.face ||
+      found.rule.breaks != rule.breaks)
+    found = tabulate(rule);
+  return found;
+}
+
+template <int dim>
+void CellQuadrature<dim>::reinit(const CellGeometry<dim> &cell, const CellRule<dim> &rule) {
+  table = &table_for(rule);
+  geometry = cell;
+  real_weights.resize(table->points.size());
+  inverse_jacobians.resize(size());
+  for (std::size_t q = 0; q < size(); ++q) {
+    const auto jacobian = cell.jacobian(table->points[q]);
+    inverse_jacobians[q] = invert(jacobian);
+    real_weights[q] = table->weights[q] * determinant(jacobian);
+    if (rule.face != rule.whole_cell)
+      real_weights[q] *= inverse_jacobians[q][rule.face / 2].norm();
+  }
+}
+
+template <int dim>
+void CellQuadrature<dim>::get_shapes(unsigned element, Shapes<dim> &shapes) const {
+  shapes.resize(size(), elements[element]->n_dofs_per_cell());
+  const UnitShape *unit = table->shapes[element].data();
+  for (std::size_t q = 0; q < size(); ++q) {
+    const Tensor<2, dim> &inverse = inverse_jacobians[q];
+    const Tensor<2, dim> metric = inverse * transpose(inverse);
+    for (unsigned i = 0; i < shapes.count; ++i, ++unit)
+      shapes(q, i) = {unit->value, unit->gradient * inverse, scalar_product(unit->hessian, metric)};
+  }
+}
+
+double integrate_running(std::vector<double> &values, const std::vector<double> &weights,
+                         unsigned points_a_part) {
+  const auto &shares = running_shares(points_a_part);
+  std::array<double, CellRule<1>::most_points> weighted{};
+  double total = 0;
+  for (std::size_t first = 0; first < values.size(); first += points_a_part) {
+    for (unsigned r = 0; r < points_a_part; ++r)
+      weighted[r] = weights[first + r] * values[first + r];
+    const double *share = shares.data();
+    for (unsigned q = 0; q < points_a_part; ++q) {
+      values[first + q] = total;
+      for (unsigned r = 0; r < points_a_part; ++r)
+        values[first + q] += *share++ * weighted[r];
+    }
+    for (unsigned r = 0; r < points_a_part; ++r)
+      total += weighted[r];
+  }
+  return total;
+}
+
+#define INSTANTIATE(dim)                                                                           \
+  template struct CellRule<dim>;                                                                   \
+  template class CellQuadrature<dim>;
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem

@@ -1,0 +1,85 @@
+#include <layerfem/assembly/linear_system.h>
+
+#include <Epetra_CrsMatrix.h>
+#include <Epetra_Import.h>
+#include <Epetra_Vector.h>
+
+namespace layerfem {
+namespace {
+
+struct Row {
+  int size = 0;
+  double *entries = nullptr;
+  int *columns = nullptr;
+  const double *u = nullptr; ///< by local column
+
+  double base() const { return size > 0 ? u[columns[0]] : 0; }
+  double difference(int k) const { return u[columns[k]] - u[columns[0]]; }
+};
+
+/// result[i] = reduce(row i of B, its exact sum).
+template <typename Reduce>
+void reduce_rows(const LinearSystem &system, const Vector &u, Vector &result,
+                 const Reduce &reduce) {
+  const Epetra_CrsMatrix &matrix = system.B().trilinos_matrix();
+  Row row;
+  row.u = u.begin();
+  std::unique_ptr<Epetra_Vector> by_column;
+  if (matrix.Importer() != nullptr) {
+    by_column = std::make_unique<Epetra_Vector>(matrix.ColMap(), false);
+    by_column->Import(u.trilinos_vector(), *matrix.Importer(), Insert);
+    row.u = by_column->Values();
+  }
+  const double *sums = system.row_sums.begin();
+  double *out = result.begin();
+  for (int i = 0; i < matrix.NumMyRows(); ++i) {
+    matrix.ExtractMyRowView(i, row.size, row.entries, row.columns);
+    out[i] = reduce(row, sums[i]);
+  }
+}
+
+double entry_size(const Row &row, double /*row_sum*/) {
+  double sum = 0;
+  for (int k = 0; k < row.size; ++k)
+    sum += std::abs(row.entries[k]);
+  return sum;
+}
+
+} // namespace
+
+void LinearSystem::multiply_by_B(Vector &result, const Vector &u) const {
+  reduce_rows(*this, u, result, [](const Row &row, double row_sum) {
+    double sum = row_sum * row.base();
+    for (int k = 1; k < row.size; ++k)
+      sum += row.entries[k] * row.difference(k);
+    return sum;
+  });
+}
+
+void LinearSystem::vmult(BlockVector &result, const BlockVector &x) const {
+  multiply_by_B(result.block(0), x.block(u_block()));
+  if (is_saddle_point()) {
+    A().vmult_add(result.block(0), x.block(0));
+    Bt().vmult(result.block(1), x.block(0));
+    matrix.block(1, 1).vmult_add(result.block(1), x.block(1));
+  }
+}
+
+Vector LinearSystem::term_sizes(const Vector &u) const {
+  Vector sizes(row_sums);
+  reduce_rows(*this, u, sizes, [](const Row &row, double row_sum) {
+    double spread = 0;
+    for (int k = 1; k < row.size; ++k)
+      spread = std::max(spread, std::abs(row.difference(k)));
+    return entry_size(row, row_sum) * spread + std::abs(row_sum * row.base());
+  });
+  return sizes;
+}
+
+Vector LinearSystem::entry_sizes() const {
+  Vector sizes(row_sums);
+  reduce_rows(*this, load.block(u_block()), sizes, entry_size);
+  return sizes;
+}
+
+} // namespace layerfem

@@ -1,0 +1,115 @@
+#include <layerfem/solvers/linear_solver.h>
+
+#include <layerfem/solvers/inverse.h>
+#include <layerfem/solvers/solve_failure.h>
+
+#include <deal.II/lac/solver_control.h>
+
+#include <cfloat>
+#include <random>
+
+namespace layerfem {
+namespace {
+
+/// A system is nearly singular if rounding its entries moves the solution by this much.
+constexpr double worst_sensitivity = 1e-3;
+constexpr double correction_reduction = 1e-3;
+constexpr unsigned most_corrections = 8;
+
+SolveFailure nearly_singular() {
+  return SolveFailure("singular or nearly singular system: rounding decides the solution");
+}
+
+class Solver {
+public:
+  Solver(const LinearSystem &system, const SolverSettings &settings)
+      : system(system), settings(settings),
+        is_direct(!system.is_saddle_point() || settings.type == SolverType::direct),
+        inverse(is_direct                            ? direct_inverse(system)
+                : settings.type == SolverType::block ? block_inverse(system)
+                                                     : uzawa_inverse(system)),
+        rhs(system.load), change(system.load) {}
+
+  SolverReport solve(BlockVector &x) {
+    x.reinit(system.load);
+    const double last_change = refine(x);
+    const double size = u_size(x);
+    const double sensitivity = response(system.entry_sizes());
+    if (!(sensitivity < worst_sensitivity) ||
+        !(last_change <= std::max(worst_sensitivity, settings.tolerance) * x.linfty_norm()))
+      throw nearly_singular();
+    // Corrections from differences do better than the sensitivity says; ask again if it matters.
+    const double rounding = sensitivity < 1e-13
+                                ? sensitivity * size
+                                : response(system.term_sizes(x.block(system.u_block())));
+    return {is_direct ? std::nullopt : std::optional(iterations), last_change + rounding};
+  }
+
+private:
+  double u_size(const BlockVector &x) const {
+    const Vector &u = x.block(system.u_block());
+    return std::isfinite(u.l1_norm()) ? u.linfty_norm() : NAN;
+  }
+
+  /// A small residual is no small error here, so correct x until the corrections are small or
+  /// stop falling. Returns the size of the last one.
+  double refine(BlockVector &x) {
+    const double tolerance = is_direct ? 4 * DBL_EPSILON : settings.tolerance;
+    iterations =
+        inverse->apply(x, system.load, std::max(tolerance, 1e-13), settings.max_iterations);
+    double last_change = HUGE_VAL;
+    for (unsigned step = 0; step < most_corrections; ++step) {
+      if (!std::isfinite(u_size(x)))
+        throw SolveFailure("singular system or overflow: the solution is not finite");
+      system.vmult(rhs, x);
+      rhs.sadd(-1, system.load);
+      iterations +=
+          inverse->apply(change, rhs, correction_reduction, settings.max_iterations - iterations);
+      x += change;
+      const double previous = std::exchange(last_change, u_size(change));
+      if (last_change <= tolerance * u_size(x) || last_change > previous / 4)
+        break;
+    }
+    return last_change;
+  }
+
+  /// How far u moves if each equation is off by a random rounding error in a term of this size.
+  double response(const Vector &sizes) {
+    std::minstd_rand generator(1);
+    std::uniform_real_distribution<double> rounding(-DBL_EPSILON, DBL_EPSILON);
+    double largest = 0;
+    // With few equations, one draw is too likely to miss the direction that matters.
+    for (unsigned draw = 0; draw < (sizes.size() < 1000 ? 3 : 1); ++draw) {
+      rhs = 0;
+      std::transform(sizes.begin(), sizes.end(), rhs.block(0).begin(),
+                     [&](double size) { return size * rounding(generator); });
+      inverse->apply(change, rhs, correction_reduction, settings.max_iterations);
+      largest = std::max(u_size(change), largest);
+    }
+    return largest;
+  }
+
+  const LinearSystem &system;
+  const SolverSettings &settings;
+  bool is_direct;
+  std::unique_ptr<Inverse> inverse;
+  BlockVector rhs;
+  BlockVector change;
+  unsigned iterations = 0;
+};
+
+} // namespace
+
+SolverReport solve_system(const LinearSystem &system, const SolverSettings &settings,
+                          BlockVector &x) {
+  try {
+    return Solver(system, settings).solve(x);
+  } catch (const dealii::SolverControl::NoConvergence &failure) {
+    if (!std::isfinite(failure.last_residual))
+      throw nearly_singular();
+    throw SolveFailure("no convergence in " + std::to_string(settings.max_iterations) +
+                       " iterations");
+  }
+}
+
+} // namespace layerfem

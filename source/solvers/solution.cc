@@ -1,0 +1,47 @@
+#include <layerfem/solvers/solution.h>
+
+#include <layerfem/assembly/system_assembler.h>
+#include <layerfem/solvers/linear_solver.h>
+
+namespace layerfem {
+namespace {
+
+template <int dim>
+std::vector<double> values_in(const Space<dim> &space, Vector &unknowns) {
+  space.constraints.distribute(unknowns);
+  return {unknowns.begin(), unknowns.end()};
+}
+
+} // namespace
+
+template <int dim>
+Solution<dim> solve(const Problem<dim> &problem, const WeakForm<dim> &form,
+                    std::unique_ptr<dealii::Triangulation<dim>> mesh, unsigned degree,
+                    const SolverSettings &settings) {
+  Solution<dim> solution;
+  solution.spaces =
+      std::make_unique<Spaces<dim>>(std::move(mesh), degree, form.test_space(), problem);
+  LinearSystem system;
+  assemble_system(problem, *solution.spaces, form, system);
+  BlockVector x;
+  const SolverReport report = solve_system(system, settings, x);
+
+  solution.iterations = report.iterations;
+  solution.uncertainty = report.uncertainty;
+  solution.u = values_in(solution.spaces->trial(), x.block(system.u_block()));
+  if (system.is_saddle_point()) {
+    Vector product(x.block(0));
+    system.A().vmult(product, x.block(0));
+    solution.residual = std::sqrt(std::max(0.0, product * x.block(0)));
+    solution.w = values_in(solution.spaces->test(), x.block(0));
+  }
+  return solution;
+}
+
+#define INSTANTIATE(dim)                                                                           \
+  template Solution<dim> solve(const Problem<dim> &, const WeakForm<dim> &,                        \
+                               std::unique_ptr<dealii::Triangulation<dim>>, unsigned,              \
+                               const SolverSettings &);
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem
