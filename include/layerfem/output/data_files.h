@@ -1,0 +1,29 @@
+#pragma once
+
+#include <layerfem/postprocess/result.h>
+#include <layerfem/postprocess/samples.h>
+
+#include <string>
+#include <vector>
+
+/// The text of the files that programs read. Every number reads back exactly.
+namespace layerfem {
+
+std::vector<std::string> result_columns(const std::vector<std::string> &norms);
+/// `solution` is the path of the solve's files without an extension, or empty.
+std::string result_line(const Result &result, const std::string &solution);
+
+std::string probe_header(const std::vector<std::string> &coordinates);
+std::string probe_lines(const Result &result);
+
+std::string samples_csv(const Samples &samples);
+
+/// A VTK unstructured grid. deal.II's writer rounds points and values to floats, which merges the
+/// nodes of a thin layer.
+std::string samples_vtu(const Samples &samples);
+
+extern const char *const pvd_header;
+extern const char *const pvd_footer;
+std::string pvd_line(std::size_t part, const std::string &name, const std::string &file);
+
+} // namespace layerfem

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <layerfem/input/input_error.h>
+
+#include <filesystem>
+#include <set>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace layerfem {
+
+/// A file could not be written. What was written before stays whole.
+class OutputError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// An open file that closes itself.
+class Descriptor {
+public:
+  explicit Descriptor(int number = -1) : number(number) {}
+  Descriptor(Descriptor &&other) noexcept { std::swap(number, other.number); }
+  Descriptor &operator=(Descriptor &&other) noexcept;
+  ~Descriptor();
+  int get() const { return number; }
+
+private:
+  int number = -1;
+};
+
+/// A file that is whole after every addition, which goes in before its footer.
+class GrowingFile {
+public:
+  GrowingFile(const std::filesystem::path &path, std::string footer);
+  void append(const std::string &text);
+
+private:
+  std::filesystem::path path;
+  std::string footer;
+  Descriptor file;
+};
+
+/// A run's folder. A list in it records what runs wrote, and nothing else is ever replaced.
+class OutputFolder {
+public:
+  /// Writes nothing. Throws InputError, in the name of `origin`, unless the run can write
+  /// `planned` without touching its inputs or anybody else's files.
+  OutputFolder(std::filesystem::path path, Entry origin, const std::vector<std::string> &planned,
+               const std::vector<std::filesystem::path> &inputs, const std::string &parameter_text);
+
+  /// Creates the folder and locks it against other runs. Throws InputError.
+  void claim();
+  /// Takes back what claim() created.
+  void abandon();
+  /// Removes what earlier runs wrote.
+  void clear();
+
+  /// The file appears whole or not at all. Throws OutputError.
+  void write(const std::string &name, const std::string &content);
+  GrowingFile start(const std::string &name, const std::string &header,
+                    const std::string &footer = "");
+
+  const std::filesystem::path &path() const { return root; }
+
+private:
+  std::set<std::string> listed_files() const;
+
+  std::filesystem::path root;
+  Entry origin;
+  std::set<std::string> kept_inputs; ///< files of the folder that this run reads
+  std::set<std::string> written;
+  std::vector<std::filesystem::path> created; ///< by claim(), innermost first
+  Descriptor list;
+};
+
+/// Makes an interrupt remove the file that is being written, before it ends the program.
+void clean_up_on_interrupt();
+
+} // namespace layerfem

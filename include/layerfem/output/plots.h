@@ -1,0 +1,32 @@
+#pragma once
+
+#include <layerfem/postprocess/sketch.h>
+
+#include <string>
+#include <vector>
+
+/// gnuplot scripts. Each holds its data, and draws NAME.svg when it is run.
+namespace layerfem {
+
+/// One method's curve. `style` is the method's number, so that it looks the same in every plot.
+struct Series {
+  std::string label;
+  std::size_t style;
+  Polyline points;
+};
+
+/// Errors against the cells, with reference slopes for a mesh of dimension `dim`.
+std::string convergence_script(const std::string &name, const std::string &norm,
+                               const std::vector<Series> &series);
+
+/// Errors against eps.
+std::string robustness_script(const std::string &name, const std::string &norm,
+                              const std::vector<Series> &series);
+
+/// The error at each node, on a logarithmic scale.
+std::string nodal_error_script(const std::string &name, std::vector<Series> series);
+
+/// `solution` gives the label and the style of the sketch's own curve.
+std::string solution_script(const std::string &name, const Series &solution, const Sketch &sketch);
+
+} // namespace layerfem

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <layerfem/input/settings.h>
+#include <layerfem/postprocess/result.h>
+
+#include <functional>
+#include <string>
+#include <vector>
+
+/// The tables that people read, apart from their format.
+namespace layerfem {
+
+struct Column {
+  enum class Kind { text, number, scientific, rate, diagnostic };
+
+  std::string title;
+  Kind kind;
+  std::size_t width; ///< enough for every row, which the terminal must know beforehand
+  std::function<std::string(const Result &)> text;
+};
+
+/// A run with several meshes has a table for each eps. Any other has one, with a column for eps.
+bool has_table_per_epsilon(const Settings &settings);
+
+/// The columns that say something in this run, but for the status.
+std::vector<Column> table_columns(const Settings &settings);
+
+struct Table {
+  std::optional<double> epsilon; ///< if all rows share it
+  std::vector<Column> columns;
+  std::vector<const Result *> rows;
+};
+
+/// The tables of a finished run, without timings. They have a status if some solve failed.
+std::vector<Table> result_tables(const Settings &settings, const std::vector<Result> &results);
+
+} // namespace layerfem

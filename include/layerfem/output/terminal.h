@@ -1,0 +1,32 @@
+#pragma once
+
+#include <layerfem/output/table.h>
+
+#include <optional>
+#include <string>
+
+namespace layerfem {
+
+/// Prints a run as it goes. When quiet, it prints only warnings and failures.
+class Terminal {
+public:
+  Terminal(const Settings &settings, bool quiet);
+
+  void line(const std::string &text);
+  /// On a terminal, a line that the next one replaces. Elsewhere a plain line, if `is_long`.
+  void progress(const std::string &text, bool is_long);
+  void row(const Result &result);
+  void remark(const Remark &remark);
+
+private:
+  void erase_progress();
+
+  std::vector<Column> columns;
+  bool per_epsilon;
+  bool quiet;
+  bool is_interactive;
+  bool shows_progress = false;
+  std::optional<double> table_epsilon;
+};
+
+} // namespace layerfem

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+#include <vector>
+
+namespace layerfem {
+
+/// The error e = u - u_h at one quadrature point.
+struct PointError {
+  double weight;
+  double value;
+  double gradient_square;
+  double diffusion;
+  double speed;
+  double transport; ///< the integral of b e' + c e from the left end; e itself in the paper
+  double flux;      ///< a e' - transport
+};
+
+struct CellError {
+  double h = 0;
+  double at_vertices = 0;        ///< the largest |e| there
+  bool is_model_problem = false; ///< a e' and the transport are orthogonal
+  std::vector<PointError> points;
+
+  template <typename Integrand>
+  double integral(const Integrand &integrand) const {
+    double sum = 0;
+    for (const auto &point : points)
+      sum += point.weight * integrand(point);
+    return sum;
+  }
+  double measure() const {
+    return integral([](const PointError &) { return 1.0; });
+  }
+};
+
+/// The weighted sum of squared deviations from the mean, by Welford's update, which does not
+/// cancel.
+struct Spread {
+  double weight = 0;
+  double mean = 0;
+  double squares = 0;
+
+  void add(double new_weight, double value) {
+    if (new_weight <= 0)
+      return;
+    const double deviation = value - mean;
+    const double share = new_weight / (weight + new_weight);
+    squares += weight * share * deviation * deviation;
+    mean += share * deviation;
+    weight += new_weight;
+  }
+};
+
+/// What a norm gathers over the cells: squares, or a maximum.
+struct Tally {
+  double squares = 0;
+  Spread spread;
+  double largest = 0;
+
+  double norm() const { return std::max(std::sqrt(squares + spread.squares), largest); }
+};
+
+struct Norm {
+  std::string name;
+  std::string meaning;
+  void (*gather)(const CellError &, Tally &);
+};
+
+const std::vector<Norm> &all_norms();
+
+} // namespace layerfem

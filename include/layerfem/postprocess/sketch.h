@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+namespace layerfem {
+
+class Profile;
+
+using Polyline = std::vector<std::array<double, 2>>;
+
+/// What plots need of one solve, in a size that does not grow with the mesh.
+struct Sketch {
+  struct Curve {
+    std::string label;
+    Polyline points;
+  };
+  struct Panel {
+    std::string axis_label;
+    double from = 0;
+    double to = 0;
+    bool is_logarithmic = false;
+    Polyline solution;
+    Polyline nodes; ///< empty where they would crowd
+    Curve reference;
+    std::vector<Curve> reduced;
+  };
+
+  std::vector<Panel> panels; ///< the whole interval, then the steepest layer if there is one
+  Polyline nodal_errors;
+};
+
+struct LabelledProfile {
+  std::string label;
+  const Profile *profile = nullptr;
+};
+
+/// `reference` may hold no profile.
+Sketch sketch(const Profile &solution, const LabelledProfile &reference,
+              const std::vector<LabelledProfile> &reduced);
+
+/// At most a few thousand of the points, with the highest and lowest of each narrow strip.
+Polyline envelope(const Polyline &points);
+
+} // namespace layerfem

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <layerfem/methods/method.h>
+#include <layerfem/problem/reference.h>
+
+#include <optional>
+
+namespace layerfem {
+
+/// The degree that `method` is solved with.
+unsigned degree_for(const Settings &settings, const Method &method);
+
+/// Checks what does not depend on eps. Throws InputError.
+void check_combinations(const Settings &settings);
+
+/// All that the solves for one eps share, checked as far as it can be without solving.
+template <int dim>
+struct Setup {
+  /// Throws InputError.
+  Setup(const Settings &settings, double epsilon);
+
+  Problem<dim> problem;
+  std::optional<Reference<dim>> reference; ///< at first only if the user gives one
+  std::vector<Point<dim>> probes;
+  std::vector<std::string> warnings;
+};
+
+} // namespace layerfem

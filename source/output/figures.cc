@@ -1,0 +1,145 @@
+#include <layerfem/output/report.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/output/plots.h>
+
+#include <set>
+
+// Which plots a run gets.
+namespace layerfem {
+namespace {
+
+constexpr std::size_t most_solves_all_plotted = 12;
+constexpr std::size_t most_plotted_epsilons = 6;
+constexpr std::size_t most_solution_plots = 24;
+
+/// Some of the values of eps, evenly spread from the first to the last.
+bool is_plotted_epsilon(const Settings &settings, std::size_t index) {
+  const std::size_t all = settings.problem.epsilons.size();
+  const std::size_t shown = std::clamp<std::size_t>(
+      most_solution_plots / settings.discretization.methods.size(), 2, most_plotted_epsilons);
+  for (std::size_t k = 0; k < shown; ++k)
+    if (index == k * (all - 1) / (shown - 1))
+      return true;
+  return false;
+}
+
+struct Planner {
+  const Report &report;
+  const std::vector<std::string> &all_methods;
+  std::vector<Figure> figures;
+
+  Series series_of(const std::string &method) const {
+    const auto place = std::find(all_methods.begin(), all_methods.end(), method);
+    return {method, static_cast<std::size_t>(place - all_methods.begin()), {}};
+  }
+
+  /// Each method's positive errors in one norm, over the results to which `place` gives an x.
+  template <typename Place>
+  std::vector<Series> errors(std::size_t norm, const Place &place) const {
+    std::vector<Series> all;
+    std::set<double> places;
+    for (const auto &method : report.settings.discretization.methods) {
+      Series series = series_of(method);
+      for (const auto &result : report.results)
+        if (result.method == method && result.errors[norm] > 0.0 && place(result) > 0) {
+          series.points.push_back({place(result), *result.errors[norm]});
+          places.insert(place(result));
+        }
+      std::sort(series.points.begin(), series.points.end());
+      if (!series.points.empty())
+        all.push_back(series);
+    }
+    return places.size() > 1 ? all : std::vector<Series>{};
+  }
+
+  void add_convergence(double epsilon, std::size_t norm, const std::string &norm_name) {
+    const auto series = errors(norm, [&](const Result &result) {
+      return result.epsilon == epsilon ? result.cells.value_or(0) : 0;
+    });
+    const std::string name = "convergence-" + norm_name + "-eps" + exact_text(epsilon);
+    if (!series.empty())
+      figures.push_back({name, "Convergence in the norm " + norm_name + ".", epsilon, false,
+                         convergence_script(name, norm_name, series), ""});
+  }
+
+  void add_robustness(std::size_t norm, const std::string &norm_name) {
+    const auto series = errors(norm, [](const Result &result) { return result.epsilon; });
+    const std::string name = "robustness-" + norm_name;
+    if (!series.empty())
+      figures.push_back({name, "The error in the norm " + norm_name + " against ε.", std::nullopt,
+                         false, robustness_script(name, norm_name, series), ""});
+  }
+
+  void add_nodal_errors(double epsilon) {
+    const auto &cells = report.settings.mesh.cells;
+    const unsigned finest = *std::max_element(cells.begin(), cells.end());
+    std::vector<Series> series;
+    for (const auto &[index, sketch] : report.sketches)
+      if (const Result &result = report.results[index]; result.epsilon == epsilon &&
+                                                        result.given_cells == finest &&
+                                                        sketch.nodal_errors.size() > 1) {
+        series.push_back(series_of(result.method));
+        series.back().points = sketch.nodal_errors;
+      }
+    const std::string name = "nodal-errors-eps" + exact_text(epsilon);
+    if (series.size() > 1 && report.settings.mesh.tolerance == 0)
+      figures.push_back({name,
+                         "Where each method errs: ε = " + exact_text(epsilon) + ", " +
+                             std::to_string(finest) + " cells.",
+                         epsilon, false, nodal_error_script(name, series), ""});
+  }
+
+  void add_solution(const Result &result, const Sketch &sketch) {
+    const bool has_zoom = sketch.panels.size() > 1;
+    std::string caption = result.method + ", ε = " + exact_text(result.epsilon) + ", " +
+                          rounded_text(result.cells.value_or(0), 10) + " cells";
+    caption += result.degree > 1 ? " of degree " + std::to_string(result.degree) + "." : ".";
+    if (has_zoom)
+      caption += sketch.panels[1].is_logarithmic
+                     ? " Right: the layer, against the distance from the boundary."
+                     : " Right: the steepest layer.";
+    if (!sketch.panels[0].reduced.empty())
+      caption += " w and θ solve the equation for ε = 0, from the inflow and from the outflow.";
+    if (!result.is_ok())
+      caption += " Failed: " + result.status + ".";
+    const std::string name = "solution-" + result.name;
+    figures.push_back({name, caption, result.epsilon, has_zoom,
+                       solution_script(name, series_of(result.method), sketch), ""});
+  }
+};
+
+} // namespace
+
+bool is_plotted(const Settings &settings, std::size_t epsilon, std::size_t cells) {
+  const auto &meshes = settings.mesh.cells;
+  const auto solves =
+      settings.problem.epsilons.size() * meshes.size() * settings.discretization.methods.size();
+  return settings.output.report &&
+         (solves <= most_solves_all_plotted ||
+          (is_plotted_epsilon(settings, epsilon) &&
+           meshes[cells] == *std::max_element(meshes.begin(), meshes.end())));
+}
+
+std::vector<Figure> plan_figures(const Report &report,
+                                 const std::vector<std::string> &all_methods) {
+  const Settings &settings = report.settings;
+  const auto norms = settings.errors.columns();
+  Planner planner{report, all_methods, {}};
+  if (settings.mesh.cells.size() == 1)
+    for (std::size_t norm = 0; norm < norms.size(); ++norm)
+      planner.add_robustness(norm, norms[norm]);
+  for (std::size_t i = 0; i < settings.problem.epsilons.size(); ++i) {
+    if (!is_plotted_epsilon(settings, i))
+      continue;
+    if (settings.mesh.tolerance == 0)
+      for (std::size_t norm = 0; norm < norms.size(); ++norm)
+        planner.add_convergence(settings.problem.epsilons[i], norm, norms[norm]);
+    planner.add_nodal_errors(settings.problem.epsilons[i]);
+  }
+  for (const auto &[index, sketch] : report.sketches)
+    planner.add_solution(report.results[index], sketch);
+  return planner.figures;
+}
+
+} // namespace layerfem

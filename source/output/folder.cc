@@ -1,0 +1,213 @@
+#include <layerfem/output/folder.h>
+
+#include <fcntl.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <climits>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+#include <iterator>
+
+namespace layerfem {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr const char *list_name = ".layerfem-files";
+constexpr const char *partial_name = ".layerfem-partial";
+
+/// For the signal handler, which may not allocate.
+std::array<char, PATH_MAX> partial_path{};
+
+[[noreturn]] void fail(const fs::path &path, const std::string &cause = std::strerror(errno)) {
+  throw OutputError(path.string() + ": cannot be written: " + cause);
+}
+
+bool write_at(int file, const std::string &text, off_t offset) {
+  for (std::size_t done = 0; done < text.size();) {
+    const auto count =
+        pwrite(file, text.data() + done, text.size() - done, offset + static_cast<off_t>(done));
+    if (count < 0 && errno != EINTR)
+      return false;
+    done += std::max<ssize_t>(count, 0);
+  }
+  return true;
+}
+
+bool is_present(const fs::path &path) {
+  std::error_code ignored;
+  return fs::exists(fs::symlink_status(path, ignored));
+}
+
+bool holds(const fs::path &path, const std::string &text) {
+  std::ifstream file(path);
+  return std::string(std::istreambuf_iterator<char>(file), {}) == text;
+}
+
+/// Why no file can be created in or below `folder`, or nothing.
+std::string obstacle_in(fs::path folder) {
+  while (!folder.empty() && !is_present(folder) && folder != folder.parent_path())
+    folder = folder.parent_path();
+  if (folder.empty())
+    folder = ".";
+  std::error_code ignored;
+  if (!fs::is_directory(folder, ignored))
+    return folder.string() + " is not a folder";
+  return access(folder.c_str(), W_OK | X_OK) == 0 ? ""
+                                                  : folder.string() + ": " + std::strerror(errno);
+}
+
+extern "C" void remove_partial_file(int signal) {
+  unlink(partial_path.data());
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
+} // namespace
+
+Descriptor &Descriptor::operator=(Descriptor &&other) noexcept {
+  std::swap(number, other.number);
+  return *this;
+}
+
+Descriptor::~Descriptor() {
+  if (number >= 0)
+    close(number);
+}
+
+GrowingFile::GrowingFile(const fs::path &path, std::string footer)
+    : path(path), footer(std::move(footer)), file(open(path.c_str(), O_WRONLY | O_CLOEXEC)) {
+  if (file.get() < 0)
+    fail(path);
+}
+
+void GrowingFile::append(const std::string &text) {
+  const off_t size = lseek(file.get(), 0, SEEK_END);
+  const off_t end = size - static_cast<off_t>(footer.size());
+  if (write_at(file.get(), text + footer, end))
+    return;
+  const std::string cause = std::strerror(errno);
+  if (ftruncate(file.get(), size) == 0)
+    write_at(file.get(), footer, end);
+  fail(path, cause);
+}
+
+OutputFolder::OutputFolder(fs::path path, Entry place, const std::vector<std::string> &planned,
+                           const std::vector<fs::path> &inputs, const std::string &parameter_text)
+    : root(std::move(path)), origin(std::move(place)) {
+  const auto listed = listed_files();
+  std::set<std::string> affected = listed;
+  affected.insert(planned.begin(), planned.end());
+  std::set<fs::path> folders{root};
+  for (const auto &name : affected) {
+    const fs::path file = root / name;
+    folders.insert(file.parent_path());
+    if (!is_present(file))
+      continue;
+    std::error_code ignored;
+    const bool is_input = std::any_of(inputs.begin(), inputs.end(), [&](const auto &input) {
+      return fs::equivalent(input == "-" ? "/dev/stdin" : input, file, ignored);
+    });
+    if (is_input && holds(file, parameter_text))
+      kept_inputs.insert(name);
+    else if (is_input)
+      origin.reject("the run would replace its own input, " + file.string() +
+                    ". Choose another folder with --output.");
+    else if (listed.count(name) == 0 || fs::is_directory(file, ignored))
+      origin.reject(file.string() + " exists and no run of layerfem wrote it. Move it, or choose " +
+                    "another folder with --output.");
+  }
+  for (const auto &folder : folders)
+    if (const auto obstacle = obstacle_in(folder); !obstacle.empty())
+      origin.reject("cannot write to " + root.string() + ": " + obstacle);
+}
+
+std::set<std::string> OutputFolder::listed_files() const {
+  std::set<std::string> names;
+  std::ifstream file(root / list_name);
+  for (std::string name; std::getline(file, name);)
+    if (!name.empty() && name.front() != '/' && name.find("..") == std::string::npos)
+      names.insert(name);
+  return names;
+}
+
+void OutputFolder::claim() {
+  for (fs::path part = root / list_name; !part.empty() && !is_present(part);
+       part = part.parent_path())
+    created.push_back(part);
+  std::error_code error;
+  fs::create_directories(root, error);
+  if (!error)
+    list = Descriptor(open((root / list_name).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+  if (list.get() < 0)
+    origin.reject("cannot write to " + root.string() + ": " +
+                  (error ? error.message() : std::strerror(errno)));
+  if (flock(list.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+    created.clear();
+    origin.reject("another run is writing to " + root.string());
+  }
+}
+
+void OutputFolder::abandon() {
+  std::error_code ignored;
+  for (const auto &path : created)
+    fs::remove(path, ignored);
+}
+
+void OutputFolder::clear() {
+  std::error_code ignored;
+  std::string still_ours;
+  for (const auto &name : listed_files())
+    if (kept_inputs.count(name) > 0)
+      still_ours += name + "\n";
+    else if (fs::remove(root / name, ignored) && fs::path(name).has_parent_path())
+      rmdir((root / name).parent_path().c_str()); // succeeds with the folder's last file
+  if (ftruncate(list.get(), 0) != 0 || !write_at(list.get(), still_ours, 0))
+    fail(root / list_name);
+}
+
+void OutputFolder::write(const std::string &name, const std::string &content) {
+  const fs::path target = root / name;
+  if (kept_inputs.count(name) > 0)
+    return;
+  if (written.count(name) == 0) {
+    if (is_present(target))
+      fail(target, "it exists and no run of layerfem wrote it");
+    if (!write_at(list.get(), name + "\n", lseek(list.get(), 0, SEEK_END)))
+      fail(root / list_name);
+    written.insert(name);
+  }
+  std::error_code ignored;
+  fs::create_directories(target.parent_path(), ignored);
+  const fs::path partial = root / partial_name;
+  partial_path.at(partial.string().copy(partial_path.data(), partial_path.size() - 1)) = '\0';
+  unlink(partial.c_str());
+  const Descriptor file(open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
+  if (file.get() < 0 || !write_at(file.get(), content, 0) ||
+      rename(partial.c_str(), target.c_str()) != 0) {
+    const std::string cause = std::strerror(errno);
+    unlink(partial.c_str());
+    fail(target, cause);
+  }
+}
+
+GrowingFile OutputFolder::start(const std::string &name, const std::string &header,
+                                const std::string &footer) {
+  write(name, header + footer);
+  return {root / name, footer};
+}
+
+void clean_up_on_interrupt() {
+  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
+    if (std::signal(signal, remove_partial_file) == SIG_IGN && signal == SIGHUP)
+      std::signal(signal, SIG_IGN); // under nohup
+  // A file size limit and a closed pipe are errors to report, not reasons to lose the results.
+  std::signal(SIGXFSZ, SIG_IGN);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+} // namespace layerfem

@@ -1,0 +1,132 @@
+#include <layerfem/output/recorder.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/output/data_files.h>
+#include <layerfem/output/gnuplot.h>
+
+namespace layerfem {
+namespace {
+
+constexpr std::size_t most_printed_probes = 24;
+
+GrowingFile begin_run(const Settings &settings, OutputFolder &folder) {
+  folder.clear();
+  folder.write("parameters.prm", settings.parameter_text);
+  return folder.start("results.csv", joined(result_columns(settings.errors.columns()), ",") + "\n");
+}
+
+} // namespace
+
+std::string solve_name(const std::string &method, double epsilon, unsigned cells) {
+  return method + "-eps" + exact_text(epsilon) + "-n" + std::to_string(cells);
+}
+
+std::vector<std::string> planned_files(const Settings &settings) {
+  std::vector<std::string> names{"parameters.prm", "results.csv", "results.md", "results.tex"};
+  if (!settings.output.probes.empty())
+    names.emplace_back("probes.csv");
+  if (settings.output.report)
+    names.emplace_back("report.html");
+  if (!settings.output.solutions)
+    return names;
+  names.emplace_back("solution.pvd");
+  for (const double epsilon : settings.problem.epsilons)
+    for (const auto &method : settings.discretization.methods)
+      for (const unsigned cells : settings.mesh.cells)
+        for (const char *extension : {".vtu", ".csv"})
+          names.push_back("solutions/" + solve_name(method, epsilon, cells) + extension);
+  return names;
+}
+
+Recorder::Recorder(const std::string &title, const Settings &settings,
+                   const std::vector<std::string> &coordinates, OutputFolder &folder, bool quiet)
+    : report{title, settings, {}, {}, {}}, folder(folder), terminal(settings, quiet),
+      results_file(begin_run(settings, folder)) {
+  if (!settings.output.probes.empty())
+    probes_file = folder.start("probes.csv", probe_header(coordinates));
+  if (settings.output.solutions)
+    collection = folder.start("solution.pvd", pvd_header, pvd_footer);
+  terminal.line(title + ": " + statement_of(settings).equation +
+                " with f = " + in_quotes(settings.problem.source.text));
+}
+
+void Recorder::remark(const std::string &topic, const Remark &remark) {
+  if (topics.insert(topic).second)
+    report.remarks.push_back(remark);
+}
+
+void Recorder::record(const Result &result, const std::optional<Samples> &samples,
+                      std::optional<Sketch> sketch) {
+  const std::string solution = samples ? "solutions/" + result.name : "";
+  if (samples) {
+    folder.write(solution + ".vtu", samples_vtu(*samples));
+    if (samples->coordinates.size() == 1)
+      folder.write(solution + ".csv", samples_csv(*samples));
+    collection->append(pvd_line(saved_solutions++, result.name, solution + ".vtu"));
+  }
+  if (probes_file)
+    probes_file->append(probe_lines(result));
+  results_file.append(result_line(result, solution));
+  terminal.row(result);
+  if (sketch)
+    report.sketches[report.results.size()] = std::move(*sketch);
+  report.results.push_back(result);
+}
+
+std::vector<Figure> Recorder::draw_figures(const std::vector<std::string> &all_methods) {
+  auto figures = plan_figures(report, all_methods);
+  for (const auto &figure : figures)
+    folder.write("plots/" + figure.name + ".gp", figure.script);
+  try {
+    for (auto &figure : figures) {
+      terminal.progress("drawing " + figure.name, false);
+      figure.svg = draw_svg(folder.path() / "plots" / (figure.name + ".gp"));
+      if (figure.svg.empty())
+        remark("gnuplot", {true, "gnuplot failed on plots/" + figure.name + ".gp."});
+      else
+        folder.write("plots/" + figure.name + ".svg", figure.svg);
+    }
+  } catch (const GnuplotMissing &) {
+    remark("gnuplot", {true, "gnuplot is missing, so the report has no plots. Debian's package is "
+                             "gnuplot-nox."});
+  }
+  return figures;
+}
+
+void Recorder::print_probes() {
+  const std::size_t count = report.results.size() * report.settings.output.probes.size();
+  if (count == 0 || count > most_printed_probes)
+    return;
+  terminal.line("");
+  for (const auto &result : report.results)
+    for (const auto &probe : result.probes) {
+      std::vector<std::string> coordinates;
+      for (std::size_t d = 0; d + 1 < probe.size(); ++d)
+        coordinates.push_back(exact_text(probe[d]));
+      terminal.line("  " + result.name + ": u(" + joined(coordinates, ", ") +
+                    ") = " + rounded_text(probe.back(), 8));
+    }
+}
+
+void Recorder::finish(const std::vector<std::string> &all_methods) {
+  print_probes();
+  terminal.line("");
+  for (const auto &remark : report.remarks)
+    terminal.remark(remark);
+  folder.write("results.md", markdown_page(report));
+  folder.write("results.tex", latex_page(report));
+  if (report.settings.output.report) {
+    const std::size_t printed = report.remarks.size();
+    const auto figures = draw_figures(all_methods);
+    if (report.remarks.size() > printed)
+      terminal.remark(report.remarks.back());
+    folder.write("report.html", html_page(report, figures));
+  }
+  terminal.line("Results:  " + (folder.path() / "results.csv").string());
+  if (report.settings.output.report)
+    terminal.line("Report:   " + (folder.path() / "report.html").string());
+  if (saved_solutions > 0)
+    terminal.line("ParaView: open " + (folder.path() / "solution.pvd").string());
+}
+
+} // namespace layerfem

@@ -1,0 +1,92 @@
+#include <layerfem/output/table.h>
+
+#include <layerfem/input/text.h>
+
+#include <array>
+#include <cstdio>
+
+namespace layerfem {
+namespace {
+
+using Kind = Column::Kind;
+
+std::string formatted(const char *format, const Result::Number &number) {
+  std::array<char, 400> buffer{};
+  if (number)
+    std::snprintf(buffer.data(), buffer.size(), format, *number);
+  const std::string text = buffer.data();
+  return text == "-0.00" ? "0.00" : text;
+}
+
+Column column_of(const std::string &title, Kind kind, std::size_t width, const char *format,
+                 Result::Number Result::*member) {
+  return {title, kind, std::max(width, title.size()),
+          [=](const Result &result) { return formatted(format, result.*member); }};
+}
+
+template <typename Items, typename Text>
+std::size_t widest(const Items &items, const Text &text, std::size_t least) {
+  for (const auto &item : items)
+    least = std::max(least, text(item).size());
+  return least;
+}
+
+} // namespace
+
+bool has_table_per_epsilon(const Settings &settings) {
+  return settings.mesh.cells.size() > 1 || settings.problem.epsilons.size() == 1;
+}
+
+std::vector<Column> table_columns(const Settings &settings) {
+  const bool is_adaptive = settings.mesh.tolerance > 0;
+  const bool has_rates = settings.mesh.cells.size() > 1 && !is_adaptive;
+  const auto norms = settings.errors.columns();
+  std::vector<Column> columns;
+  if (!has_table_per_epsilon(settings))
+    columns.push_back({"eps", Kind::number, widest(settings.problem.epsilons, exact_text, 3),
+                       [](const Result &result) { return exact_text(result.epsilon); }});
+  columns.push_back({"method", Kind::text, widest(settings.discretization.methods, trimmed, 6),
+                     [](const Result &result) { return result.method; }});
+  columns.push_back(column_of("cells", Kind::number, 8, "%.0f", &Result::cells));
+  if (is_adaptive || settings.discretization.degree > 1)
+    columns.push_back(column_of("unknowns", Kind::number, 9, "%.0f", &Result::unknowns));
+  if (is_adaptive)
+    columns.push_back(column_of("estimate", Kind::scientific, 8, "%.1e", &Result::estimate));
+  for (std::size_t i = 0; i < norms.size(); ++i) {
+    columns.push_back({norms[i], Kind::scientific, std::max<std::size_t>(10, norms[i].size()),
+                       [i](const Result &result) { return formatted("%.3e", result.errors[i]); }});
+    if (has_rates)
+      columns.push_back({"rate", Kind::rate, 5,
+                         [i](const Result &result) { return formatted("%.2f", result.rates[i]); }});
+  }
+  if (settings.errors.stability_constants)
+    columns.push_back(column_of("inf-sup", Kind::scientific, 11, "%.5e", &Result::inf_sup));
+  if (!has_rates || norms.empty()) {
+    columns.push_back(column_of("min", Kind::scientific, 11, "%.4e", &Result::min));
+    columns.push_back(column_of("max", Kind::scientific, 11, "%.4e", &Result::max));
+  }
+  columns.push_back(column_of("iter", Kind::diagnostic, 4, "%.0f", &Result::iterations));
+  columns.push_back(column_of("seconds", Kind::diagnostic, 7, "%.3f", &Result::seconds));
+  return columns;
+}
+
+std::vector<Table> result_tables(const Settings &settings, const std::vector<Result> &results) {
+  std::vector<Column> columns;
+  for (const auto &column : table_columns(settings))
+    if (column.kind != Kind::diagnostic)
+      columns.push_back(column);
+  const bool per_epsilon = has_table_per_epsilon(settings);
+  std::vector<Table> tables;
+  for (const auto &result : results) {
+    if (tables.empty() || (per_epsilon && tables.back().epsilon != result.epsilon))
+      tables.push_back({per_epsilon ? std::optional(result.epsilon) : std::nullopt, columns, {}});
+    Table &table = tables.back();
+    table.rows.push_back(&result);
+    if (!result.is_ok() && table.columns.size() == columns.size())
+      table.columns.push_back(
+          {"status", Kind::text, 6, [](const Result &row) { return row.status; }});
+  }
+  return tables;
+}
+
+} // namespace layerfem

@@ -1,0 +1,114 @@
+#include <layerfem/study/batch.h>
+
+#include <layerfem/output/recorder.h>
+#include <layerfem/study/mpi_session.h>
+#include <layerfem/study/study.h>
+
+#include <iostream>
+#include <list>
+
+namespace layerfem {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// One parameter file, ready to run.
+struct Job {
+  Job(const std::string &file, const Request &request)
+      : file(file), stem(file == "-" ? "stdin" : fs::path(file).stem().string()),
+        settings(read_settings(file, request.overrides, vocabulary())),
+        study(Study::prepare(settings)) {}
+
+  void choose_folder(const Request &request, const std::vector<fs::path> &all_inputs) {
+    const Entry &given = settings.output.directory;
+    fs::path path = request.output.empty() ? given.text : request.output;
+    const bool is_shared =
+        request.files.size() > 1 && (!request.output.empty() || given.place == "--set");
+    if (path.empty())
+      path = fs::path("output") / stem;
+    else if (is_shared)
+      path /= stem;
+    origin = request.output.empty() ? given : Entry{request.output, file, "--output"};
+    folder.emplace(path, origin, planned_files(settings), all_inputs, settings.parameter_text);
+  }
+
+  bool run(bool quiet) {
+    Recorder recorder(stem, settings, study->coordinates(), *folder, quiet);
+    study->run(recorder);
+    recorder.finish(names_of(vocabulary().methods));
+    return std::all_of(recorder.results().begin(), recorder.results().end(),
+                       [](const Result &result) { return result.is_ok(); });
+  }
+
+  std::string file;
+  std::string stem;
+  Settings settings;
+  std::unique_ptr<Study> study;
+  Entry origin;
+  std::optional<OutputFolder> folder;
+};
+
+std::list<Job> prepare_jobs(const Request &request) {
+  std::list<Job> jobs;
+  Faults faults;
+  std::vector<fs::path> inputs;
+  for (const auto &file : request.files)
+    faults.check([&] {
+      const auto &read = jobs.emplace_back(file, request).settings.input_files;
+      inputs.insert(inputs.end(), read.begin(), read.end());
+    });
+  std::map<fs::path, std::string> users;
+  for (auto &job : jobs)
+    faults.check([&] {
+      job.choose_folder(request, inputs);
+      std::error_code ignored;
+      const auto place =
+          fs::weakly_canonical(fs::absolute(job.folder->path() / "results.csv"), ignored);
+      if (const auto [user, is_first] = users.emplace(place, job.file); !is_first)
+        job.origin.reject(user->second + " writes to " + job.folder->path().string() + " too");
+    });
+  faults.throw_if_any();
+  return jobs;
+}
+
+void claim_folders(std::list<Job> &jobs) {
+  try {
+    for (auto &job : jobs)
+      job.folder->claim();
+  } catch (const InputError &) {
+    for (auto job = jobs.rbegin(); job != jobs.rend(); ++job)
+      job->folder->abandon();
+    throw;
+  }
+}
+
+} // namespace
+
+bool run_batch(const Request &request) {
+  std::optional<MpiSession> mpi;
+  if (MpiSession::was_launched() && !mpi.emplace().is_first_rank())
+    return true;
+  auto jobs = prepare_jobs(request);
+  if (request.validate) {
+    for (const auto &job : jobs) {
+      for (const auto &warning : job.study->warnings())
+        std::cerr << Remark{true, warning}.line() << '\n';
+      if (!request.quiet)
+        std::cout << job.file << ": valid\n";
+    }
+    return true;
+  }
+  claim_folders(jobs);
+  if (!mpi)
+    mpi.emplace();
+  clean_up_on_interrupt();
+  bool all_succeeded = true;
+  for (auto &job : jobs) {
+    if (&job != &jobs.front() && !request.quiet)
+      std::cout << '\n';
+    all_succeeded = job.run(request.quiet) && all_succeeded;
+  }
+  return all_succeeded;
+}
+
+} // namespace layerfem

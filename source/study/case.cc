@@ -1,0 +1,221 @@
+#include <layerfem/study/case.h>
+
+#include <layerfem/assembly/cell_assembler.h>
+#include <layerfem/input/limits.h>
+#include <layerfem/input/text.h>
+#include <layerfem/mesh/interval_mesh.h>
+#include <layerfem/mesh/triangulation.h>
+#include <layerfem/output/recorder.h>
+#include <layerfem/postprocess/errors.h>
+#include <layerfem/postprocess/evaluation.h>
+#include <layerfem/postprocess/stability.h>
+#include <layerfem/problem/interval.h>
+#include <layerfem/problem/model_solution.h>
+#include <layerfem/solvers/solve_failure.h>
+#include <layerfem/study/tolerance.h>
+
+#include <chrono>
+
+namespace layerfem {
+namespace {
+
+/// Whether the reduced solutions w and theta exist and differ, so that there is a layer between.
+bool has_reduced_pair(const Problem<1> &problem) {
+  if (!problem.is_model_problem() || problem.velocity(0).is_zero())
+    return false;
+  const Profile w = reduced_solution(problem, true);
+  return largest_gap(w, reduced_solution(problem, false)) > 1e-3 * w.range().magnitude();
+}
+
+template <int dim>
+class CaseSolver {
+public:
+  explicit CaseSolver(const Case<dim> &the_case)
+      : the_case(the_case), settings(the_case.settings), problem(the_case.setup.problem),
+        reference(the_case.setup.reference ? &*the_case.setup.reference : nullptr),
+        result(outcome.result), form(the_case.method.template weak_form<dim>(
+                                    {problem, settings.discretization, the_case.cells})) {
+    result.method = the_case.method.name;
+    result.epsilon = problem.epsilon;
+    result.given_cells = the_case.cells;
+    result.degree = degree_for(settings, the_case.method);
+    result.name = solve_name(result.method, result.epsilon, the_case.cells);
+    result.errors.resize(settings.errors.columns().size());
+    result.rates.resize(result.errors.size());
+  }
+
+  Outcome run(const std::function<void(const char *)> &progress) {
+    const auto start = std::chrono::steady_clock::now();
+    const auto stop_clock = [&] {
+      if (!result.seconds)
+        result.seconds =
+            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    };
+    try {
+      progress("solving");
+      find_solution();
+      stop_clock();
+      progress("measuring");
+      describe_mesh(*solution.spaces);
+      describe_solution();
+      measure_errors();
+      if (settings.output.solutions)
+        outcome.samples = sample(solution, reference);
+    } catch (const SolveFailure &failure) {
+      result.status = failure.what();
+    } catch (const InputError &error) {
+      result.status = std::string("bad input on the refined mesh: ") + error.what();
+    } catch (const std::bad_alloc &) {
+      result.status = "out of memory";
+    }
+    stop_clock();
+    return std::move(outcome);
+  }
+
+private:
+  void remark(const std::string &topic, bool is_warning, const std::string &text) {
+    outcome.remarks.insert({topic, {is_warning, text}});
+  }
+
+  void find_solution() {
+    const auto nodes = interval_nodes(problem, settings.mesh, the_case.cells, result.degree);
+    result.cells = the_case.cells;
+    if (settings.mesh.tolerance > 0) {
+      auto adapted = solve_to_tolerance(problem, *form, nodes, result.degree,
+                                        settings.mesh.tolerance, settings.solver);
+      solution = std::move(adapted.solution);
+      result.estimate = adapted.estimate;
+      if (!adapted.obstacle.empty())
+        result.status = "tolerance not met: stopped by " + adapted.obstacle;
+      return;
+    }
+    try {
+      solution = solve(problem, *form, triangulate(nodes), result.degree, settings.solver);
+    } catch (const SolveFailure &) {
+      describe_mesh(Spaces<dim>(triangulate(nodes), result.degree, form->test_space(), problem));
+      throw;
+    }
+  }
+
+  void describe_mesh(const Spaces<dim> &spaces) {
+    result.cells = spaces.mesh().n_active_cells();
+    result.unknowns = spaces.trial().unknowns();
+    result.h = 0;
+    for (const auto &cell : spaces.mesh().active_cell_iterators()) {
+      const auto facts = cell_facts(problem, CellGeometry<dim>::of(cell), result.degree);
+      result.h = std::max(*result.h, facts.h);
+      regime.largest_peclet = std::max(regime.largest_peclet, facts.peclet());
+      for (const unsigned face : cell->face_indices())
+        if (cell->at_boundary(face) && facts.direction[0] * (face == 0 ? -1 : 1) > 0 &&
+            problem.boundary.at(cell->face(face)->boundary_id()).is_dirichlet)
+          regime.outflow_peclet = std::max(regime.outflow_peclet, facts.peclet());
+    }
+    if (problem.is_model_problem() && !has_reduced_pair(problem))
+      regime.outflow_peclet = 0;
+    if (const auto caution = the_case.method.caution(regime);
+        !caution.empty() && settings.mesh.tolerance == 0)
+      remark(result.method, false, caution);
+
+    if (settings.errors.stability_constants && *result.unknowns <= limits::stability_unknowns)
+      result.inf_sup = inf_sup_constant(problem, spaces, *form);
+    if (settings.errors.stability_constants && !result.inf_sup)
+      remark("inf-sup", false,
+             result.name + " has no inf-sup constant: it needs 1 to " +
+                 std::to_string(limits::stability_unknowns) +
+                 " unknowns, on which the optimal norm is definite.");
+  }
+
+  void describe_solution() {
+    result.iterations = solution.iterations;
+    result.residual = solution.residual;
+    const auto [low, high] = std::minmax_element(solution.u.begin(), solution.u.end());
+    result.min = *low;
+    result.max = *high;
+    if (solution.uncertainty > 1e-5 * size())
+      remark("rounding " + result.method, true,
+             "rounding and the solver's tolerance leave an error of about " +
+                 rounded_text(solution.uncertainty, 1) + " in " + result.name + ".");
+    if (result.degree == 1 && the_case.setup.probes.empty() && !the_case.is_plotted)
+      return;
+    const Profile u = profile_of(solution);
+    if (result.degree > 1) {
+      const auto range = u.range();
+      const double noise = 1e-14 * size(); // a Dirichlet value stays as it was given
+      result.min = range.min < *low - noise ? range.min : *low;
+      result.max = range.max > *high + noise ? range.max : *high;
+    }
+    for (const auto &probe : the_case.setup.probes)
+      result.probes.push_back({probe[0], u(probe[0])});
+    if (the_case.is_plotted)
+      draw(u);
+  }
+
+  double size() const { return std::max(std::abs(*result.min), std::abs(*result.max)); }
+
+  void measure_errors() {
+    if (reference == nullptr || result.errors.empty())
+      return;
+    result.errors =
+        ErrorMeter<dim>(problem, settings.errors, the_case.cells).measure(solution, reference->u);
+    result.reference = reference->kind;
+    const double floor =
+        std::max({10 * solution.uncertainty, 1e-13 * size(), 100 * reference->accuracy});
+    const auto names = settings.errors.columns();
+    for (std::size_t i = 0; i < names.size(); ++i)
+      if (!result.errors[i])
+        remark("empty " + names[i], true,
+               names[i] + " has no finite value for " + result.name + ", and stays empty.");
+      else if (*result.errors[i] < floor)
+        remark(
+            "floor", false,
+            "errors below about " + rounded_text(floor, 1) + ", as of " + result.name +
+                ", are near the rounding of the solve or the reference; their rates mean little.");
+  }
+
+  void draw(const Profile &u) {
+    LabelledProfile exact;
+    if (reference != nullptr)
+      exact = {reference->kind == "numerical" ? "reference"
+               : reference->kind == "reduced" ? "w"
+                                              : "exact",
+               &reference->u.profile()};
+    const Limit limit = the_case.method.limit;
+    if (limit == Limit::true_solution || regime.outflow_peclet <= 1 || !has_reduced_pair(problem)) {
+      outcome.sketch = sketch(u, exact, {});
+      return;
+    }
+    const Profile w = reduced_solution(problem, true);
+    const Profile theta = reduced_solution(problem, false);
+    const double start = problem.lower[0];
+    const Profile mean = w.derivative().antiderivative((w(start) + theta(start)) / 2);
+    std::vector<LabelledProfile> reduced{{"(w + θ)/2", &mean}};
+    if (limit == Limit::both_reduced)
+      reduced = {{"θ", &theta}, {"w", &w}};
+    if (limit == Limit::both_reduced && exact.label == "w")
+      reduced.pop_back();
+    outcome.sketch = sketch(u, exact, reduced);
+  }
+
+  const Case<dim> &the_case;
+  const Settings &settings;
+  const Problem<dim> &problem;
+  const Reference<dim> *reference;
+  Outcome outcome;
+  Result &result;
+  std::unique_ptr<WeakForm<dim>> form;
+  Solution<dim> solution;
+  Regime regime;
+};
+
+} // namespace
+
+template <int dim>
+Outcome solve_case(const Case<dim> &the_case, const std::function<void(const char *)> &progress) {
+  return CaseSolver<dim>(the_case).run(progress);
+}
+
+#define INSTANTIATE(dim)                                                                           \
+  template Outcome solve_case(const Case<dim> &, const std::function<void(const char *)> &);
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem

@@ -1,0 +1,141 @@
+#include <layerfem/study/study.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/output/recorder.h>
+#include <layerfem/postprocess/errors.h>
+#include <layerfem/postprocess/norms.h>
+#include <layerfem/problem/model_solution.h>
+#include <layerfem/solvers/solve_failure.h>
+#include <layerfem/study/case.h>
+#include <layerfem/study/resolver.h>
+
+namespace layerfem {
+namespace {
+
+constexpr double reference_target = 1e-11;
+constexpr double worst_reference = 1e-6;
+constexpr unsigned many_cells = 100'000;
+
+/// Finds what to measure against when the user gives nothing, and says what it is.
+std::optional<Reference<1>> computed_reference(const Problem<1> &problem, const Settings &settings,
+                                               Recorder &recorder) {
+  const bool is_reduced = problem.diffusion().is_zero();
+  if (auto u = problem.is_model_problem() ? model_solution(problem) : std::nullopt) {
+    if (is_reduced)
+      recorder.remark("reduced", {false, "without diffusion, errors are measured against the "
+                                         "reduced solution w, which starts at the inflow."});
+    return Reference<1>{std::move(*u), is_reduced ? "reduced" : "exact"};
+  }
+  std::string obstacle = "there is no diffusion";
+  bool is_doubtful = false;
+  if (!is_reduced)
+    try {
+      const double tolerance = settings.mesh.tolerance > 0 ? settings.mesh.tolerance : 1;
+      const Resolved resolved = resolve(problem, std::min(reference_target, tolerance / 1000));
+      if (resolved.error < std::min(worst_reference, tolerance / 10)) {
+        recorder.remark("numerical", {false, "errors are measured against a numerical reference "
+                                             "solution, not an exact one."});
+        return Reference<1>{Field<1>(resolved.u, resolved.u.derivative()), "numerical",
+                            resolved.error * resolved.size};
+      }
+      obstacle =
+          "it was stopped at " + rounded_text(resolved.error, 1) + " by " + resolved.obstacle;
+      is_doubtful = resolved.error > 1e-3;
+    } catch (const SolveFailure &failure) {
+      obstacle = failure.what();
+      is_doubtful = true;
+    }
+  const std::string text =
+      "no reference solution could be computed for eps = " + exact_text(problem.epsilon) + " (" +
+      obstacle + "), so the norms stay empty." +
+      (is_doubtful ? " The problem may be ill conditioned: distrust every solution of it." : "");
+  recorder.remark(text, {is_doubtful, text});
+  return std::nullopt;
+}
+
+void add_rates(Result &result, const Result &previous, int dim) {
+  for (std::size_t i = 0; i < result.errors.size(); ++i)
+    if (result.errors[i] && previous.errors[i])
+      result.rates[i] = convergence_rate(*previous.errors[i], *result.errors[i],
+                                         std::pow(*result.cells / *previous.cells, 1.0 / dim));
+}
+
+template <int dim>
+class StudyIn : public Study {
+public:
+  explicit StudyIn(const Settings &settings) : settings(settings) {
+    Faults faults;
+    faults.check([&] { check_combinations(settings); });
+    faults.check([&] {
+      for (const double epsilon : settings.problem.epsilons)
+        setups.push_back(std::make_unique<Setup<dim>>(settings, epsilon));
+    });
+    faults.throw_if_any();
+  }
+
+  std::vector<std::string> coordinates() const override { return coordinate_names(dim); }
+
+  std::vector<std::string> warnings() const override {
+    std::vector<std::string> all;
+    for (const auto &setup : setups)
+      all.insert(all.end(), setup->warnings.begin(), setup->warnings.end());
+    return all;
+  }
+
+  void run(Recorder &recorder) override {
+    for (const auto &warning : warnings())
+      recorder.remark(warning, {true, warning});
+    const bool has_norms = !settings.errors.columns().empty();
+    if (has_norms && !settings.errors.resolved)
+      recorder.remark("gauss", {false, "Quadrature = gauss misses layers thinner than a cell, so "
+                                       "these errors may be far below the true ones."});
+    for (std::size_t i = 0; i < setups.size(); ++i) {
+      Setup<dim> &setup = *setups[i];
+      if (!setup.reference && (has_norms || settings.output.solutions || settings.output.report))
+        setup.reference = computed_reference(setup.problem, settings, recorder);
+      for (const auto &method : settings.discretization.methods)
+        for (std::size_t k = 0; k < settings.mesh.cells.size(); ++k)
+          solve_and_record({settings, setup, method_named(method), settings.mesh.cells[k],
+                            is_plotted(settings, i, k)},
+                           k > 0 && settings.mesh.tolerance == 0, recorder);
+      setup.reference.reset();
+    }
+  }
+
+private:
+  void solve_and_record(const Case<dim> &the_case, bool has_rates, Recorder &recorder) const {
+    const auto solves =
+        setups.size() * settings.discretization.methods.size() * settings.mesh.cells.size();
+    const std::string label =
+        "[" + std::to_string(recorder.results().size() + 1) + "/" + std::to_string(solves) + "] " +
+        solve_name(the_case.method.name, the_case.setup.problem.epsilon, the_case.cells) + ": ";
+    Outcome outcome = solve_case(the_case, [&](const char *stage) {
+      recorder.progress(label + stage, std::pow(the_case.cells, dim) >= many_cells);
+    });
+    if (has_rates)
+      add_rates(outcome.result, recorder.results().back(), dim);
+    for (const auto &[topic, remark] : outcome.remarks)
+      recorder.remark(topic, remark);
+    recorder.record(outcome.result, outcome.samples, std::move(outcome.sketch));
+  }
+
+  const Settings &settings;
+  std::vector<std::unique_ptr<Setup<dim>>> setups;
+};
+
+} // namespace
+
+Vocabulary vocabulary() {
+  Vocabulary words;
+  for (const auto &method : all_methods())
+    words.methods.push_back({method.name, method.meaning});
+  for (const auto &norm : all_norms())
+    words.norms.push_back({norm.name, norm.meaning});
+  return words;
+}
+
+std::unique_ptr<Study> Study::prepare(const Settings &settings) {
+  return std::make_unique<StudyIn<1>>(settings);
+}
+
+} // namespace layerfem

@@ -1,0 +1,124 @@
+"""Runs the built program as a user would, and reads what it writes."""
+import csv
+import math
+import os
+import pathlib
+import subprocess
+import tempfile
+import unittest
+
+import numpy as np
+
+PROGRAM = os.environ["LAYERFEM"]
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+PAPER_METHODS = "galerkin, spls, upwind-pg, streamline-diffusion"
+ALL_METHODS = PAPER_METHODS + ", spls-weighted, optimal-pg, exponential-pg, supg"
+ALL_NORMS = "L2, H1, nodal, optimal, optimal_p1, optimal_pg, sd, balanced"
+
+SECTIONS = {
+    "Problem": "dimension epsilon constants diffusion velocity reaction source exact_solution "
+               "exact_gradient",
+    "Boundary": "dirichlet neumann robin_coefficient parts",
+    "Mesh": "cells lower_corner upper_corner grading tolerance file refinements",
+    "Discretization": "methods degree bubble_weight delta load_delta",
+    "Solver": "type solver_tolerance max_iterations",
+    "Errors": "norms custom_norms region quadrature stability_constants",
+    "Output": "directory solutions report probes",
+}
+
+
+def parameter_text(**entries):
+    entries = {"report": "false", **entries}
+    text = ""
+    for section, keys in SECTIONS.items():
+        text += f"subsection {section}\n"
+        for key in keys.split():
+            if key in entries:
+                name = key.replace("solver_", "").replace("_", " ").capitalize()
+                text += f"  set {name} = {entries.pop(key)}\n"
+        text += "end\n"
+    assert not entries, entries
+    return text
+
+
+class Row(dict):
+    """A line of a CSV file. Attributes are numbers, or None where empty."""
+
+    def __getattr__(self, column):
+        try:
+            return float(self[column]) if self[column] else None
+        except ValueError:
+            return self[column]
+
+
+def read_rows(path):
+    with open(path, newline="") as file:
+        return [Row(row) for row in csv.DictReader(file)]
+
+
+class Run:
+    def __init__(self, process, folder):
+        self.status = process.returncode
+        self.text = process.stdout + process.stderr
+        self.folder = folder
+
+    @property
+    def rows(self):
+        return read_rows(self.folder / "results.csv")
+
+    @property
+    def probes(self):
+        return read_rows(self.folder / "probes.csv")
+
+    def select(self, **wanted):
+        rows = [row for row in self.rows
+                if all(getattr(row, column) == value for column, value in wanted.items())]
+        assert rows, wanted
+        return rows
+
+    def solution(self, row=None):
+        path = self.folder / ((row or self.rows[0]).solution + ".csv")
+        with open(path) as file:
+            names = file.readline().strip().split(",")
+            return Row(zip(names, np.loadtxt(file, delimiter=",", ndmin=2).T))
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self):
+        directory = tempfile.TemporaryDirectory()
+        self.addCleanup(directory.cleanup)
+        self.folder = pathlib.Path(directory.name)
+        self.files = 0
+
+    def call(self, *arguments, launcher=(), **options):
+        return subprocess.run([*launcher, PROGRAM, *map(str, arguments)], cwd=self.folder,
+                              text=True, errors="replace", capture_output=True, **options)
+
+    def write(self, **entries):
+        self.files += 1
+        path = self.folder / f"case{self.files}.prm"
+        path.write_text(parameter_text(**entries))
+        return path
+
+    def run_files(self, paths, *arguments, status=0, **options):
+        process = self.call(*paths, *arguments, **options)
+        self.assertEqual(process.returncode, status, process.stdout + process.stderr)
+        return [Run(process, self.folder / "output" / path.stem) for path in paths]
+
+    def solve_all(self, cases, **options):
+        """Solves each dictionary of entries, all in one process."""
+        return self.run_files([self.write(**case) for case in cases], **options)
+
+    def solve(self, status=0, **entries):
+        return self.solve_all([entries], status=status)[0]
+
+    def assert_close(self, found, expected, relative, message=None):
+        self.assertLessEqual(abs(found - expected), relative * abs(expected),
+                             f"{found} is not {expected}: {message}")
+
+    def assert_order(self, rows, norm, order, cap, slack=0.1):
+        """Fits the rate over all the meshes, and caps the error on the finest."""
+        errors = [getattr(row, norm) for row in rows]
+        slope = np.polyfit([math.log(row.h) for row in rows], np.log(errors), 1)[0]
+        self.assertLess(abs(slope - order), slack, (rows[0].method, norm, slope, errors))
+        self.assertLess(errors[-1], cap, (rows[0].method, norm))

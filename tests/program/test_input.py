@@ -1,0 +1,115 @@
+"""Bad input is refused before anything is written; ordinary input is read."""
+import json
+import resource
+
+from harness import ROOT, ProgramTest, parameter_text
+
+BAD_ENTRIES = [  # entry, value, part of the message
+    ("epsilon", "-1e-3", "negative"), ("epsilon", "0,001", "decimal comma"),
+    ("epsilon", "1,5e-3", "decimal comma"), ("epsilon", "", "missing"),
+    ("epsilon", "1e-3, 0.001", "twice"), ("epsilon", "1e999", "1e999"),
+    ("source", "0,5*x", "comma"), ("source", "x=3", "assigns"), ("source", "2x", "2*x"),
+    ("source", "y", "coordinate"), ("source", "sin(x", "not an expression"),
+    ("source", "sine(x)", '"sin'), ("source", "sqrt(x-2)", "not finite"),
+    ("source", "1/(x-0.3)", "not integrable"), ("source", "h", "unknown name"),
+    ("source", "(" * 100000 + "x" + ")" * 100000, "limit"), ("source", "`ls`", "character"),
+    ("constants", "k=0,5", "comma"), ("constants", "pi=3", "taken"),
+    ("diffusion", "x - 0.5", "negative"), ("diffusion", "1/x", "not integrable"),
+    ("diffusion", "log(x - 0.5)", "not finite"), ("velocity", "1; 0", "components"),
+    ("exact_gradient", "1", "Exact solution"), ("exact_solution", "log(-1-x)", "not finite"),
+    ("dirichlet", "lft: 0", '"left"'), ("dirichlet", "", "not unique"),
+    ("dirichlet", "left: 0; left: 1", "twice"), ("dirichlet", "all: 1/x", "not finite"),
+    ("neumann", "all: 0", "Dirichlet"), ("robin_coefficient", "2", "nowhere"),
+    ("cells", "0", "whole number"), ("cells", "2.5", "whole number"), ("cells", "1e12", "limit"),
+    ("cells", "1,000", "separator"), ("cells", "9e8", "limit"), ("upper_corner", "0", "Lower"),
+    ("grading", "shiskin", '"shishkin"'), ("tolerance", "2", "below 1"),
+    ("methods", "galerkn", '"galerkin"'), ("degree", "9", "8"), ("delta", "1/0", "not finite"),
+    ("bubble_weight", "x - 0.5", "negative"), ("type", "lu", "direct"),
+    ("solver_tolerance", "0", "between"), ("norms", "L3", '"L2"'),
+    ("custom_norms", "min: L2", "column"), ("custom_norms", "=cmd: L2", "not a name"),
+    ("custom_norms", "a: L5", "unknown name"), ("region", "x > 2", "none"),
+    ("solutions", "maybe", "true"), ("probes", "1.5", "outside"), ("probes", "0,5", "decimals"),
+    ("directory", "/dev/null/out", "not a folder"), ("directory", "/proc/out", "cannot write"),
+]
+
+
+def cap_resources():
+    resource.setrlimit(resource.RLIMIT_AS, (4 << 30, 4 << 30))
+    resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+
+class BadInput(ProgramTest):
+    def refusal(self, *arguments):
+        before = set(self.folder.rglob("*"))
+        process = self.call(*arguments, preexec_fn=cap_resources)
+        self.assertEqual(process.returncode, 2, process.stdout + process.stderr)
+        self.assertEqual(set(self.folder.rglob("*")), before)
+        self.assertEqual(process.stdout, "")
+        return process.stderr
+
+    def test_each_message_names_file_line_entry_and_cause(self):
+        for key, value, cause in BAD_ENTRIES:
+            with self.subTest(key=key, value=value[:30]):
+                path = self.write(**{key: value})
+                name = key.replace("solver_", "").replace("_", " ").capitalize()
+                line = next(number for number, text in enumerate(path.read_text().split("\n"), 1)
+                            if text.startswith(f"  set {name} ="))
+                message = self.refusal(path.name)
+                self.assertRegex(message, rf"\A{path.name}:{line}: \w+/{name}: .{{1,300}}\n\Z")
+                self.assertIn(cause, message)
+
+    def test_faults_of_form_come_in_one_go(self):
+        (self.folder / "a.prm").write_text(
+            "subsection Problem\n set Epsilom = 1\n set Cells = 4\n set Source = 1\n"
+            " set Source = 2\n Epsilon = 1\nend\nsubsection Mesch\nend\ninclude none.prm\n"
+            "include a.prm\nsubsection Mesh\n")
+        lines = self.refusal("a.prm").splitlines()
+        expected = [(2, '"Epsilon"'), (3, "subsection Mesh"), (5, "twice"), (6, "set KEY"),
+                    (8, '"Mesh"'), (10, "none.prm"), (11, "itself"), (12, '"end"')]
+        for line, (number, cause) in zip(lines, expected, strict=True):
+            self.assertTrue(line.startswith(f"a.prm:{number}:") and cause in line, line)
+
+    def test_combinations(self):
+        self.assertIn("supg", self.refusal(self.write(methods="upwind-pg", degree=2)))
+        self.assertIn("1025", self.refusal(self.write(cells=5000, stability_constants="true")))
+        self.assertIn("Dirichlet", self.refusal(self.write(dirichlet="left: 0", neumann="left: 0")))
+        self.assertIn("diffusion", self.refusal(self.write(epsilon=0, tolerance=1e-3)))
+
+    def test_command_line(self):
+        good = self.write()
+        self.assertIn("none.prm", self.refusal(good, "none.prm"))
+        self.assertIn("--set: Mesh/Cells", self.refusal(good, "--set", "Mesh/Cells=many"))
+        self.assertIn("Section/Key", self.refusal(good, "--set", "Cells=4"))
+        self.assertIn("--help", self.refusal(good, "--outpt", "x"))
+        self.assertIn("--help", self.refusal())
+        self.assertIn("too", self.refusal(good, good))
+
+
+class GoodInput(ProgramTest):
+    def test_files_as_people_write_them(self):
+        clean = parameter_text(epsilon="0.001", cells="16", source="1 - 2*x", methods="spls")
+        forms = [clean.encode(), clean.encode("utf-8-sig"), clean.encode("utf-16"),
+                 ("# débit\n" + clean).encode("cp1252"), clean.replace("\n", "\r\n").encode(),
+                 clean.upper().replace(" ", "\t").strip().encode(),
+                 clean.replace(" ", "\u00a0").replace("-", "\u2212").encode(),
+                 clean.replace("0.001", "10^-3").replace("16", "2^4").encode(),
+                 clean.replace("0.001", "1d-3").replace("- 2", "\\\n - 2").encode()]
+        paths = [self.folder / f"é {i}.prm" for i in range(len(forms))]
+        for path, form in zip(paths, forms):
+            path.write_bytes(form)
+        self.assertEqual(len({run.rows[0].L2 for run in self.run_files(paths)}), 1)
+
+    def test_validate_and_help_write_nothing(self):
+        path = self.write()
+        for arguments in [path, "--validate"], ["--help"], ["--version"], ["--print-parameters"]:
+            self.assertEqual(self.call(*arguments).returncode, 0)
+        self.assertEqual(list(self.folder.iterdir()), [path])
+
+    def test_printed_parameters(self):
+        process = self.call("-", "--quiet", input=self.call("--print-parameters").stdout)
+        self.assertEqual((process.returncode, process.stdout), (0, ""))
+        self.assertTrue((self.folder / "output/stdin/results.csv").exists())
+        tree = json.loads(self.call("--print-parameters", "json").stdout)
+        self.assertEqual(tree["Mesh"]["Cells"]["value"], "64")
+        self.assertEqual(self.call("--print-parameters", "markdown").stdout,
+                         (ROOT / "doc/parameters.md").read_text())

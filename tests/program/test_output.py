@@ -1,0 +1,124 @@
+"""The files of a run, and what protects them."""
+import os
+import pty
+import resource
+import signal
+import subprocess
+import time
+import xml.etree.ElementTree as ElementTree
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
+
+from harness import PROGRAM, ProgramTest, read_rows
+
+MANY = dict(cells=", ".join(str(20000 + i) for i in range(200)))
+
+
+def without_timings(rows):
+    return [{**row, "seconds": None} for row in rows]
+
+
+class Files(ProgramTest):
+    def test_vtk_reads_every_solution_exactly(self):
+        run = self.solve(epsilon=1e-9, grading="shishkin", cells="8, 64", methods="spls, supg")
+        datasets = list(ElementTree.parse(run.folder / "solution.pvd").iter("DataSet"))
+        self.assertEqual(len({dataset.get("name") for dataset in datasets}), 4)
+        for dataset, row in zip(datasets, run.rows, strict=True):
+            reader = vtkXMLUnstructuredGridReader()
+            reader.SetFileName(str(run.folder / dataset.get("file")))
+            reader.Update()
+            grid, solution = reader.GetOutput(), run.solution(row)
+            self.assertEqual(list(solution), ["x", "u", "exact", "error"]
+                             + ["w"] * (row.method == "spls"))
+            self.assertEqual(grid.GetNumberOfCells(), row.cells)
+            x = vtk_to_numpy(grid.GetPoints().GetData())[:, 0]
+            np.testing.assert_array_equal(x, solution.pop("x"))
+            self.assertTrue((np.diff(x) > 0).all())
+            for name, values in solution.items():
+                np.testing.assert_array_equal(vtk_to_numpy(grid.GetPointData().GetArray(name)),
+                                              values)
+            self.assertEqual((row.min, row.max), (solution["u"].min(), solution["u"].max()))
+
+    def test_columns(self):
+        row = self.solve(norms="L2", solutions="false").rows[0]
+        self.assertEqual(",".join(row), "method,epsilon,cells,unknowns,h,iterations,seconds,status,"
+                         "min,max,residual,estimate,inf_sup,L2,L2_rate,solution,degree,reference")
+        self.assertEqual((row.method, row.unknowns, row.h, row.residual, row.solution),
+                         ("supg", 63, 1 / 64, None, None))
+
+    def test_saved_parameters_repeat_the_run(self):
+        first, = self.run_files([self.write(epsilon="1/3", methods="spls, supg", cells="5, 7")],
+                                "--set", "Problem/Source=x < 0.5 ? 1 : pi")
+        again, = self.run_files([first.folder / "parameters.prm"])
+        self.assertEqual(without_timings(again.rows), without_timings(first.rows))
+
+    def test_cautions_come_only_where_they_apply(self):
+        for entries, oscillates, shifted in ((dict(), True, True), (dict(epsilon=1), False, False),
+                                             (dict(source="1 - 2*x"), True, False)):
+            text = self.solve(methods="galerkin, spls", cells="8, 16", **entries).text
+            self.assertEqual((text.count("Peclet"), text.count("shift")), (oscillates, shifted))
+
+    def test_progress_is_transient_only_on_a_terminal(self):
+        path = self.write(cells=100000, norms="", solutions="false")
+        self.assertRegex(self.call(path).stderr, r"\A(\[1/1\] [ -~]*\n)+\Z")
+        master, slave = pty.openpty()
+        subprocess.run([PROGRAM, path], cwd=self.folder, stdout=slave, stderr=slave, check=True)
+        self.assertIn(b"solving\r\x1b[K", os.read(master, 10000))
+        os.close(master)
+        os.close(slave)
+
+
+class Safety(ProgramTest):
+    def test_a_run_replaces_only_what_a_run_wrote(self):
+        path = self.write(cells="4, 8", probes=0.5)
+        run, = self.run_files([path])
+        (run.folder / "solutions/mine.csv").write_text("mine")
+        self.run_files([path], "--set", "Mesh/Cells=5", "--set", "Output/Probes=")
+        self.assertEqual({file.stem for file in (run.folder / "solutions").iterdir()},
+                         {"mine", "supg-eps1e-06-n5"})
+        self.assertFalse((run.folder / "probes.csv").exists())
+        (self.folder / "results.csv").write_text("mine")
+        self.run_files([path], "--output", ".", status=2)
+        self.assertEqual((self.folder / "results.csv").read_text(), "mine")
+
+    def test_a_run_never_replaces_its_input(self):
+        run = self.solve()
+        saved = run.folder / "parameters.prm"
+        self.run_files([saved], "--output", run.folder)
+        saved.write_text(saved.read_text() + "# edited\n")
+        self.assertIn("own input", self.run_files([saved], "--output", run.folder, status=2)[0].text)
+        self.assertTrue(saved.read_text().endswith("# edited\n"))
+
+    def assert_whole(self, folder, least_rows):
+        rows = read_rows(folder / "results.csv")
+        self.assertGreaterEqual(len(rows), least_rows)
+        self.assertTrue(all(row.reference == "exact" for row in rows))
+        self.assertGreaterEqual(len(ElementTree.parse(folder / "solution.pvd").findall("*/*")),
+                                len(rows))
+        for file in folder.glob("solutions/*.vtu"):
+            self.assertTrue(file.read_text().endswith("</VTKFile>\n"))
+
+    def test_interrupt_kill_and_a_second_run(self):
+        for how in signal.SIGINT, signal.SIGKILL:
+            path = self.write(**MANY)
+            folder = self.folder / "output" / path.stem
+            with subprocess.Popen([PROGRAM, path, "--quiet"], cwd=self.folder) as process:
+                while process.poll() is None and len(list(folder.glob("solutions/*.csv"))) < 3:
+                    time.sleep(0.01)
+                self.assertIn("another run", self.run_files([path], status=2)[0].text)
+                process.send_signal(how)
+            self.assertEqual(process.returncode, -how)
+            self.assert_whole(folder, 2)
+            self.run_files([path], "--set", "Mesh/Cells=4")
+
+    def test_a_write_that_fails_leaves_whole_files(self):
+        def cap_file_size():
+            resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
+
+        run, = self.run_files([self.write(cells="4, 8, 200000")], status=1,
+                              preexec_fn=cap_file_size)
+        self.assertIn("cannot be written", run.text)
+        self.assert_whole(run.folder, 2)
+        self.assertEqual([file.name for file in run.folder.glob(".*")], [".layerfem-files"])
