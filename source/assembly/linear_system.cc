@@ -12,12 +12,14 @@ struct Row {
   double *entries = nullptr;
   int *columns = nullptr;
   const double *u = nullptr; ///< by local column
+  double sum = 0;
+  double sum_size = 0;
 
   double base() const { return size > 0 ? u[columns[0]] : 0; }
   double difference(int k) const { return u[columns[k]] - u[columns[0]]; }
 };
 
-/// result[i] = reduce(row i of B, its exact sum).
+/// result[i] = reduce(row i of B).
 template <typename Reduce>
 void reduce_rows(const LinearSystem &system, const Vector &u, Vector &result,
                  const Reduce &reduce) {
@@ -31,15 +33,18 @@ void reduce_rows(const LinearSystem &system, const Vector &u, Vector &result,
     row.u = by_column->Values();
   }
   const double *sums = system.row_sums.begin();
+  const double *sum_sizes = system.row_sum_sizes.begin();
   double *out = result.begin();
   for (int i = 0; i < matrix.NumMyRows(); ++i) {
     matrix.ExtractMyRowView(i, row.size, row.entries, row.columns);
-    out[i] = reduce(row, sums[i]);
+    row.sum = sums[i];
+    row.sum_size = sum_sizes[i];
+    out[i] = reduce(row);
   }
 }
 
-double entry_size(const Row &row, double /*row_sum*/) {
-  double sum = 0;
+double entry_size(const Row &row) {
+  double sum = row.sum_size;
   for (int k = 0; k < row.size; ++k)
     sum += std::abs(row.entries[k]);
   return sum;
@@ -48,8 +53,8 @@ double entry_size(const Row &row, double /*row_sum*/) {
 } // namespace
 
 void LinearSystem::multiply_by_B(Vector &result, const Vector &u) const {
-  reduce_rows(*this, u, result, [](const Row &row, double row_sum) {
-    double sum = row_sum * row.base();
+  reduce_rows(*this, u, result, [](const Row &row) {
+    double sum = row.sum * row.base();
     for (int k = 1; k < row.size; ++k)
       sum += row.entries[k] * row.difference(k);
     return sum;
@@ -67,11 +72,11 @@ void LinearSystem::vmult(BlockVector &result, const BlockVector &x) const {
 
 Vector LinearSystem::term_sizes(const Vector &u) const {
   Vector sizes(row_sums);
-  reduce_rows(*this, u, sizes, [](const Row &row, double row_sum) {
+  reduce_rows(*this, u, sizes, [](const Row &row) {
     double spread = 0;
     for (int k = 1; k < row.size; ++k)
       spread = std::max(spread, std::abs(row.difference(k)));
-    return entry_size(row, row_sum) * spread + std::abs(row_sum * row.base());
+    return entry_size(row) * spread + row.sum_size * std::abs(row.base());
   });
   return sizes;
 }

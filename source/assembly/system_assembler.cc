@@ -60,6 +60,7 @@ void allocate(LinearSystem &system, const Space<dim> &test, const Space<dim> &tr
   system.matrix.collect_sizes();
   system.load.reinit(owned, test.dofs.get_communicator());
   system.row_sums.reinit(system.load.block(0));
+  system.row_sum_sizes.reinit(system.row_sums);
 }
 
 /// The rows or the columns that a cell contributes to.
@@ -90,7 +91,10 @@ void add(Vector &vector, const Side &rows, const std::vector<double> &local) {
 }
 
 /// Moves the boundary values to the load, and takes their columns out of the row sums.
-void lift_boundary_values(LocalSystem &local, const Side &trial) {
+void lift_boundary_values(LocalSystem &local, const Side &trial, std::vector<double> &sum_sizes) {
+  sum_sizes.resize(local.rows());
+  for (unsigned i = 0; i < local.rows(); ++i)
+    sum_sizes[i] = std::abs(local.row_sums[i]);
   for (unsigned j = 0; j < local.columns; ++j)
     if (trial.constraints.is_constrained(trial.indices[j])) {
       double fixed_share = 1;
@@ -99,6 +103,7 @@ void lift_boundary_values(LocalSystem &local, const Side &trial) {
       for (unsigned i = 0; i < local.rows(); ++i) {
         local.load[i] -= local(i, j) * trial.constraints.get_inhomogeneity(trial.indices[j]);
         local.row_sums[i] -= local(i, j) * fixed_share;
+        sum_sizes[i] += std::abs(local(i, j) * fixed_share);
       }
     }
 }
@@ -131,14 +136,16 @@ void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
   const Side trial{spaces.trial().constraints, assembler.trial_indices};
   LocalSystem local;
   LocalSystem other;
+  std::vector<double> sum_sizes;
 
   for (const auto &cell : spaces.mesh().active_cell_iterators()) {
     assembler.reinit(cell);
     assembler.method_system(local);
-    lift_boundary_values(local, trial);
+    lift_boundary_values(local, trial, sum_sizes);
     add(B, test, trial, local);
     add(system.load.block(0), test, local.load);
     add(system.row_sums, test, local.row_sums);
+    add(system.row_sum_sizes, test, sum_sizes);
     if (!system.is_saddle_point())
       continue;
     const double weight = form.test_weight(assembler.cell);
@@ -161,6 +168,7 @@ void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
   }
   system.load.compress(dealii::VectorOperation::add);
   system.row_sums.compress(dealii::VectorOperation::add);
+  system.row_sum_sizes.compress(dealii::VectorOperation::add);
 }
 
 #define INSTANTIATE(dim)                                                                           \

@@ -8,12 +8,12 @@ namespace {
 
 /// Distances from the boundary of the nodes in a layer, the transition point last. `reach` is
 /// degree + 1 layer widths, and `room` bounds the transition point.
-std::vector<double> layer_nodes(Grading grading, double reach, double room, double relative_width,
+std::vector<double> layer_nodes(Grading grading, double reach, double room, double length,
                                 unsigned layer_cells, unsigned all_cells) {
   const double transition = std::min(room, reach * std::log(all_cells));
-  // Bakhvalov's nodes are equidistant in exp(-distance / reach), down to this value.
-  const double remainder =
-      std::max(std::min(relative_width, 1.0 / all_cells), std::exp(-room / reach));
+  // Bakhvalov's nodes are equidistant in exp(-distance / reach) down to this value, at which
+  // their cells have grown to the size of the coarse ones.
+  const double remainder = std::max(reach / length, std::exp(-room / reach));
   std::vector<double> distances;
   for (unsigned i = 0; i <= layer_cells; ++i) {
     const double t = static_cast<double>(i) / layer_cells;
@@ -29,20 +29,19 @@ std::vector<double> interval_nodes(const Problem<1> &problem, const MeshSettings
                                    unsigned cells, unsigned degree) {
   const auto ends = ends_of(problem);
   const double length = problem.diameter();
-  std::array<bool, 2> has_layer{};
-  for (const unsigned side : {0, 1})
-    has_layer[side] =
-        settings.grading != Grading::uniform &&
-        (degree + 1) * layer_width(problem, ends[side]) * std::log(cells) < length / 2;
-  const unsigned parts = has_layer[0] && has_layer[1] ? 4 : 2;
+  const std::array<double, 2> reach{(degree + 1) * layer_width(problem, ends[0]),
+                                    (degree + 1) * layer_width(problem, ends[1])};
+  const auto has_layer = [&](unsigned side) {
+    return settings.grading != Grading::uniform &&
+           reach[side] * (settings.grading == Grading::shishkin ? std::log(cells) : 1) < length / 2;
+  };
+  const unsigned parts = has_layer(0) && has_layer(1) ? 4 : 2;
 
   std::array<std::vector<double>, 2> distances{{{0.0}, {0.0}}};
   for (const unsigned side : {0, 1})
-    if (has_layer[side] && cells >= parts) {
-      const double width = layer_width(problem, ends[side]);
-      distances[side] = layer_nodes(settings.grading, (degree + 1) * width, length / parts,
-                                    width / length, cells / parts, cells);
-    }
+    if (has_layer(side) && cells >= parts)
+      distances[side] =
+          layer_nodes(settings.grading, reach[side], length / parts, length, cells / parts, cells);
 
   std::vector<double> nodes;
   nodes.reserve(cells + 1);

@@ -97,7 +97,7 @@ struct Planner {
     caption += result.degree > 1 ? " of degree " + std::to_string(result.degree) + "." : ".";
     if (has_zoom)
       caption += sketch.panels[1].is_logarithmic
-                     ? " Right: the layer, against the distance from the boundary."
+                     ? " Right: the layer, on a logarithmic scale that bends straight pieces."
                      : " Right: the steepest layer.";
     if (!sketch.panels[0].reduced.empty())
       caption += " w and θ solve the equation for ε = 0, from the inflow and from the outflow.";

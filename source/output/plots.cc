@@ -13,7 +13,7 @@ namespace {
 /// their yellow and black. Markers and dashes differ too, so that coinciding curves both show.
 std::string colour(std::size_t style) {
   const std::array<const char *, 8> colours{"#E69F00", "#0072B2", "#009E73", "#CC79A7",
-                                            "#D55E00", "#56B4E9", "#666666", "#882255"};
+                                            "#D55E00", "#882255", "#666666", "#56B4E9"};
   return std::string(" lc rgb '") + colours[style % colours.size()] + "'";
 }
 
@@ -87,10 +87,18 @@ std::string range(const std::string &axis, double from, double to) {
 
 /// A logarithmic axis with at most about seven labelled powers of ten.
 std::string decades(const std::string &axis, double from, double to) {
-  const double step = std::ceil(std::abs(std::log10(to / from)) / 7);
-  return "set logscale " + axis + "\n" + range(axis, from, to) + "set " + axis + "tics 1e" +
-         rounded_text(step) + "\nset format " + axis + " '10^{%T}'" +
-         (step > 1 ? "\nunset m" + axis + "tics" : "");
+  const auto lowest = static_cast<int>(std::ceil(std::log10(std::min(from, to)) - 1e-9));
+  const auto highest = static_cast<int>(std::floor(std::log10(std::max(from, to)) + 1e-9));
+  const int step = (highest - lowest) / 8 + 1;
+  // gnuplot's own tics vanish on a reversed axis.
+  std::vector<std::string> tics;
+  for (int power = lowest; power <= highest; ++power) {
+    const std::string exponent = std::to_string(power);
+    tics.push_back(power % step == 0 ? "'10^{" + exponent + "}' 1e" + exponent
+                                     : "'' 1e" + exponent + " 1");
+  }
+  return range(axis, from, to) + "set logscale " + axis + "\nset " + axis + "tics (" +
+         joined(tics, ", ") + ")";
 }
 
 std::string whole_decades(const std::string &axis, const Extent &extent) {
@@ -104,13 +112,16 @@ Script comparison(const std::string &name, const std::string &x_label, const std
   Script script(name, 480, 350 + 18 * key_rows);
   script.add("set key at screen 0.55,0.99 center top vertical Left reverse samplen 2.5 maxrows " +
              std::to_string(key_rows) + "\nset tmargin " + rounded_text(1.3 + key_rows) +
-             "\nset rmargin 2.5\nset xlabel " + gnuplot_string(x_label) + "\nset ylabel " +
-             gnuplot_string(y_label) + " noenhanced");
+             "\nset rmargin 2.5\nset bmargin 3.2\nset xlabel " + gnuplot_string(x_label) +
+             " offset 0,0.5\nset ylabel " + gnuplot_string(y_label) + " noenhanced");
   return script;
 }
 
-/// Under the last step of each curve, a triangle with its order rounded to a half.
-void add_slopes(Script &script, const std::vector<Series> &series, Extent &errors) {
+/// For each order that occurs, rounded to a half, a triangle under the lowest curve that has it.
+void add_slopes(Script &script, std::vector<Series> series, Extent &errors) {
+  std::sort(series.begin(), series.end(), [](const Series &one, const Series &other) {
+    return one.points.back()[1] < other.points.back()[1];
+  });
   const double span = std::max(std::log(errors.high / errors.low), 2.0);
   std::set<double> orders;
   for (const auto &one : series) {
@@ -152,7 +163,8 @@ void draw_panel(Script &script, const Series &solution, const Sketch::Panel &pan
   const double size = std::max(std::abs(values.low), std::abs(values.high));
   const double margin = size == 0 ? 1 : std::max(0.06 * (values.high - values.low), 1e-4 * size);
   script.add(range("y", values.low - margin, values.high + margin) + "set xlabel " +
-             gnuplot_string(panel.axis_label) + "\nset format y '%h'\nset format x '%h'");
+             gnuplot_string(panel.axis_label) +
+             " offset 0,0.5\nset format y '%h'\nset format x '%h'");
   script.add(panel.is_logarithmic
                  ? decades("x", panel.from, panel.to)
                  : range("x", panel.from, panel.to) + "set xtics " +
@@ -160,11 +172,12 @@ void draw_panel(Script &script, const Series &solution, const Sketch::Panel &pan
 
   const auto key = [&](const std::string &label) { return titled(has_key ? label : ""); };
   // Oscillations need a thin line, and the exact solution must show on top of a smooth one.
-  std::size_t turns = 0;
+  double travel = 0;
   const Polyline &u = panel.solution;
-  for (std::size_t i = 2; i < u.size(); ++i)
-    turns += (u[i][1] - u[i - 1][1]) * (u[i - 1][1] - u[i - 2][1]) < 0 ? 1 : 0;
-  script.curve(u, std::string(" with lines lw ") + (turns > 40 ? "1" : "2.6") +
+  for (std::size_t i = 1; i < u.size(); ++i)
+    travel += std::abs(u[i][1] - u[i - 1][1]);
+  script.curve(u, std::string(" with lines lw ") +
+                      (travel > 20 * (values.high - values.low) ? "1" : "2.8") +
                       colour(solution.style) + key(solution.label));
   script.curve(panel.nodes, " with points pt 7 ps 0.55" + colour(solution.style) + " notitle");
   const std::array<const char *, 2> dashes{"(8,5)", "(2,4)"};
@@ -197,8 +210,8 @@ std::string convergence_script(const std::string &name, const std::string &norm,
     }
   Extent errors = extent_of(series, 1);
   add_slopes(script, series, errors);
-  script.add("set logscale x\n" + range("x", cells.low / 1.2, cells.high * 1.2) +
-             "set format x '%.0f'\nset xtics (" + joined(tics, ", ") + ")\n" +
+  script.add(range("x", cells.low / 1.2, cells.high * 1.2) +
+             "set logscale x\nset format x '%.0f'\nset xtics (" + joined(tics, ", ") + ")\n" +
              whole_decades("y", errors));
   script.plot();
   return script.text;
@@ -235,7 +248,7 @@ std::string solution_script(const std::string &name, const Series &solution, con
   Script script(name, has_zoom ? 960 : 480, 350);
   script.add(
       "set key at screen 0.52,0.99 center top vertical maxrows 1 Left reverse samplen 2.5 width 1\n"
-      "set tmargin 2.5\nset bmargin 3.6\nset rmargin 3\nset ylabel 'u'");
+      "set tmargin 2.5\nset bmargin 3.2\nset rmargin 3\nset ylabel 'u'");
   if (has_zoom)
     script.add("set multiplot layout 1,2");
   for (const auto &panel : sketch.panels)

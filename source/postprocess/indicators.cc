@@ -58,7 +58,9 @@ std::vector<double> error_indicators(const Problem<1> &problem, const Profile &u
 }
 
 double interpolation_error(const Profile &u, double left, double right, unsigned degree) {
-  const auto at = [&](long double t) { return u(point_between(left, right, t)); };
+  const auto at = [&](long double t) {
+    return u(left, static_cast<double>(point_between(0, right - left, t)));
+  };
   const auto interpolant = chebyshev::interpolant(degree + 1, at);
   double error = 0;
   const auto compare = [&](long double t) {

@@ -44,8 +44,12 @@ public:
       return profile;
     // Bisection ends in a sliver at each jump. A second pass starts from the jumps themselves.
     std::vector<double> jumps;
-    for (const auto piece : slivers)
-      jumps.push_back(locate_jump(profile->breaks()[piece], profile->breaks()[piece + 1]));
+    for (std::size_t i = 0; i < slivers.size(); ++i) {
+      const double left = profile->breaks()[slivers[i]];
+      while (i + 1 < slivers.size() && slivers[i + 1] == slivers[i] + 1)
+        ++i;
+      jumps.push_back(locate_jump(left, profile->breaks()[slivers[i] + 1]));
+    }
     const double mean = mean_size(*profile);
     for (const auto piece : slivers)
       if (yardstick == Yardstick::integral &&
@@ -164,7 +168,7 @@ private:
   }
 
   double locate_jump(double left, double right) const {
-    for (unsigned step = 0; step < 12; ++step) {
+    for (unsigned step = 0; step < 16; ++step) {
       const double middle = left + (right - left) / 2;
       if (middle == left || middle == right)
         break;

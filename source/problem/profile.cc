@@ -20,7 +20,7 @@ chebyshev::Series Profile::restricted(double left, double right) const {
   if (left == ends[piece] && right == ends[piece + 1])
     return series(piece);
   return chebyshev::interpolant(degree(piece) + 1, [&](long double t) {
-    return value(piece, point_between(left, right, t));
+    return value(piece, left, static_cast<double>(point_between(0, right - left, t)));
   });
 }
 

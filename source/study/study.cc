@@ -33,8 +33,11 @@ std::optional<Reference<1>> computed_reference(const Problem<1> &problem, const 
       const double tolerance = settings.mesh.tolerance > 0 ? settings.mesh.tolerance : 1;
       const Resolved resolved = resolve(problem, std::min(reference_target, tolerance / 1000));
       if (resolved.error < std::min(worst_reference, tolerance / 10)) {
-        recorder.remark("numerical", {false, "errors are measured against a numerical reference "
-                                             "solution, not an exact one."});
+        if (!settings.errors.columns().empty())
+          recorder.remark(
+              "numerical",
+              {false,
+               "errors are measured against a numerical reference solution, not an exact one."});
         return Reference<1>{Field<1>(resolved.u, resolved.u.derivative()), "numerical",
                             resolved.error * resolved.size};
       }

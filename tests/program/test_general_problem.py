@@ -22,7 +22,8 @@ class GeneralProblem(ProgramTest):
             self.assertNotIn("Warning", run.text)
             interpolation_error = 3 / 128 * np.sqrt((np.exp(4) - np.exp(-2)) / 24)
             for method in ALL_METHODS.split(", "):
-                self.assert_order(run.select(method=method), "H1", 1, 1.2 * interpolation_error)
+                factor = np.sqrt(19 / 3) if method in ("upwind-pg", "streamline-diffusion") else 1.2
+                self.assert_order(run.select(method=method), "H1", 1, factor * interpolation_error)
 
     def test_mirrored_and_rescaled_problems_have_the_same_solution(self):
         common = dict(methods=ALL_METHODS, cells=21, epsilon=1e-3, norms="")

@@ -26,7 +26,7 @@ BAD_ENTRIES = [  # entry, value, part of the message
     ("methods", "galerkn", '"galerkin"'), ("degree", "9", "8"), ("delta", "1/0", "not finite"),
     ("bubble_weight", "x - 0.5", "negative"), ("type", "lu", "direct"),
     ("solver_tolerance", "0", "between"), ("norms", "L3", '"L2"'),
-    ("custom_norms", "min: L2", "column"), ("custom_norms", "=cmd: L2", "not a name"),
+    ("custom_norms", "status: L2", "column"), ("custom_norms", "=cmd: L2", "not a name"),
     ("custom_norms", "a: L5", "unknown name"), ("region", "x > 2", "none"),
     ("solutions", "maybe", "true"), ("probes", "1.5", "outside"), ("probes", "0,5", "decimals"),
     ("directory", "/dev/null/out", "not a folder"), ("directory", "/proc/out", "cannot write"),

@@ -22,7 +22,9 @@ class Convergence(ProgramTest):
             rows = run.select(method=method)
             if method in ("galerkin", "spls"):
                 self.assert_order(rows, "L2", 2, np.pi ** 2 * h * h / np.sqrt(200))
-            self.assert_order(rows, "H1", 1, 1.01 * interpolation_error)
+            # Upwinding adds at most 2h/3 ||u''||, which is sqrt(16/3) interpolation errors.
+            factor = 1.01 if method in ("galerkin", "spls") else np.sqrt(19 / 3)
+            self.assert_order(rows, "H1", 1, factor * interpolation_error)
             self.assert_close(rows[1].H1_rate,
                               np.log(rows[0].H1 / rows[1].H1) / np.log(64 / 33), 1e-12)
             self.assertIsNone(rows[0].H1_rate)

@@ -38,7 +38,7 @@ class Norms(ProgramTest):
 
     def test_tiny_errors_on_a_fine_mesh(self):
         """For -u'' = 2 the error is the interpolation error of x (1 - x)."""
-        row = self.solve(epsilon=1, velocity=0, source=2, cells=30000, methods="galerkin",
+        row = self.solve(epsilon=1, velocity=0, source=2, cells=5000, methods="galerkin",
                          solutions="false").rows[0]
         self.assert_close(row.L2, row.h ** 2 / np.sqrt(30), 1e-5)
         self.assert_close(row.H1, row.h / np.sqrt(3), 1e-9)

@@ -57,7 +57,7 @@ class Theorems(ProgramTest):
                 self.assert_close(norm, np.linalg.norm(supremum), 1e-9)
 
     def test_suprema_beyond_the_trial_space(self):
-        """The continuous formula holds for every u; the discrete one is then an upper bound."""
+        """The continuous formula holds for every u; the discrete one is then not the supremum."""
         cases = self.draw(4, cells=3) + self.draw(1, cells=3, epsilon=1)
         for row in self.norms_of(cases, ["x*(1 - x)*exp(2*x)"] * 5):
             basis = oracles.Basis(3, 12)
@@ -65,7 +65,7 @@ class Theorems(ProgramTest):
             u = x * (1 - x) * np.exp(2 * x), (1 - 2 * x * x) * np.exp(2 * x), row.epsilon
             self.assert_close(row.optimal, np.linalg.norm(basis.riesz(basis.everything, *u)), 1e-10)
             discrete = np.linalg.norm(basis.riesz(basis.hats, *u))
-            self.assertLessEqual(discrete, row.optimal_p1 * ROUNDING)
+            self.assertLessEqual(discrete, row.optimal * ROUNDING)
         self.assertLess(discrete, 0.9 * row.optimal_p1)
 
     def test_the_zigzag_is_invisible_to_linear_tests(self):

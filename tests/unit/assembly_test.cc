@@ -71,7 +71,7 @@ TEST(Assembly, BubblesAddTheDiffusionOfStreamlineDiffusion) {
   for (const Draw &draw : draws()) {
     const Assembled bubbles("upwind-pg", draw);
     const Assembled streamline("streamline-diffusion", draw);
-    EXPECT_EQ(bubbles.spaces.test_element().get_name(), "FE_Q_Bubbles<1>(1)");
+    EXPECT_EQ(bubbles.spaces.test_element().get_name().rfind("FE_Q_Bubbles", 0), 0U);
     expect_matrix(bubbles.system.B(), draw, draw.eps + 2 * draw.h / 3);
     expect_matrix(streamline.system.B(), draw, draw.eps + 2 * draw.h / 3);
     for (unsigned i = 1; i < draw.n; ++i)

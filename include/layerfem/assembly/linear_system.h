@@ -16,7 +16,8 @@ using BlockVector = dealii::TrilinosWrappers::MPI::BlockVector;
 struct LinearSystem {
   dealii::TrilinosWrappers::BlockSparseMatrix matrix;
   BlockVector load;
-  Vector row_sums; ///< of B, free of its entries' rounding
+  Vector row_sums;      ///< of B, free of its entries' rounding
+  Vector row_sum_sizes; ///< of the terms in those sums, which may cancel next to the boundary
 
   /// G and K of the Schur complement's approximation G^T K^-1 G. Empty for a square system.
   Matrix schur_factor;

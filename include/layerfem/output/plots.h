@@ -15,7 +15,7 @@ struct Series {
   Polyline points;
 };
 
-/// Errors against the cells, with reference slopes for a mesh of dimension `dim`.
+/// Errors against the cells, with reference slopes.
 std::string convergence_script(const std::string &name, const std::string &norm,
                                const std::vector<Series> &series);
 

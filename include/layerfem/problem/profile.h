@@ -30,11 +30,14 @@ public:
     return std::upper_bound(ends.begin() + 1, ends.end() - 1, x) - ends.begin() - 1;
   }
 
-  double value(std::size_t piece, long double x) const {
-    const auto t = 2 * static_cast<double>(x - ends[piece]) / width(piece) - 1;
+  /// The value at x + offset. An offset keeps all its digits, however thin the piece.
+  double value(std::size_t piece, long double x, double offset = 0) const {
+    const auto t = 2 * (static_cast<double>(x - ends[piece]) + offset) / width(piece) - 1;
     return chebyshev::evaluate(&coefficients[starts[piece]], degree(piece) + 1, t);
   }
-  double operator()(long double x) const { return value(piece_at(x), x); }
+  double operator()(long double x, double offset = 0) const {
+    return value(piece_at(x + offset), x, offset);
+  }
 
   /// The series on an interval that lies within one piece.
   chebyshev::Series restricted(double left, double right) const;
