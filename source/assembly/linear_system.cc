@@ -43,13 +43,6 @@ void reduce_rows(const LinearSystem &system, const Vector &u, Vector &result,
   }
 }
 
-double entry_size(const Row &row) {
-  double sum = row.sum_size;
-  for (int k = 0; k < row.size; ++k)
-    sum += std::abs(row.entries[k]);
-  return sum;
-}
-
 } // namespace
 
 void LinearSystem::multiply_by_B(Vector &result, const Vector &u) const {
@@ -73,17 +66,25 @@ void LinearSystem::vmult(BlockVector &result, const BlockVector &x) const {
 Vector LinearSystem::term_sizes(const Vector &u) const {
   Vector sizes(row_sums);
   reduce_rows(*this, u, sizes, [](const Row &row) {
+    double entries = row.sum_size;
     double spread = 0;
-    for (int k = 1; k < row.size; ++k)
+    for (int k = 0; k < row.size; ++k) {
+      entries += std::abs(row.entries[k]);
       spread = std::max(spread, std::abs(row.difference(k)));
-    return entry_size(row) * spread + row.sum_size * std::abs(row.base());
+    }
+    return entries * spread + row.sum_size * std::abs(row.base());
   });
   return sizes;
 }
 
-Vector LinearSystem::entry_sizes() const {
+Vector LinearSystem::entry_sizes(const Vector &u) const {
   Vector sizes(row_sums);
-  reduce_rows(*this, load.block(u_block()), sizes, entry_size);
+  reduce_rows(*this, u, sizes, [](const Row &row) {
+    double sum = row.sum_size * std::abs(row.base());
+    for (int k = 0; k < row.size; ++k)
+      sum += std::abs(row.entries[k] * row.u[row.columns[k]]);
+    return sum;
+  });
   return sizes;
 }
 

@@ -34,8 +34,10 @@ public:
     x.reinit(system.load);
     const double last_change = refine(x);
     const double size = u_size(x);
-    const double sensitivity = response(system.entry_sizes());
-    if (!(sensitivity < worst_sensitivity) ||
+    Vector shape(x.block(system.u_block()));
+    shape = 1;
+    const double sensitivity = response(system.entry_sizes(shape));
+    if (!(sensitivity < worst_sensitivity || repeated_sensitivity() < worst_sensitivity) ||
         !(last_change <= std::max(worst_sensitivity, settings.tolerance) * x.linfty_norm()))
       throw nearly_singular();
     // Corrections from differences do better than the sensitivity says; ask again if it matters.
@@ -71,6 +73,13 @@ private:
         break;
     }
     return last_change;
+  }
+
+  /// The sensitivity for a solution shaped like the last response. It stays large for a nearly
+  /// singular system, and falls for one whose solution merely spans many orders of magnitude.
+  double repeated_sensitivity() {
+    const double size = u_size(change);
+    return response(system.entry_sizes(change.block(system.u_block()))) / size;
   }
 
   /// How far u moves if each equation is off by a random rounding error in a term of this size.

@@ -59,11 +59,14 @@ public:
       try {
         if (auto resolved = step(round >= most_rounds))
           return *resolved;
-      } catch (const SolveFailure &) {
+      } catch (const SolveFailure &failure) {
         // One mesh can be singular by accident, but not several.
-        if (++failures > 2 || 2 * nodes.size() > most_cells)
+        if (++failures <= 2 && 2 * nodes.size() <= most_cells)
+          nodes = all_bisected(nodes);
+        else if (last)
+          return {last->u, last->size, 1, std::string("ill conditioning (") + failure.what() + ")"};
+        else
           throw;
-        nodes = all_bisected(nodes);
       }
   }
 
@@ -87,7 +90,7 @@ private:
   /// Refines where the indicators are largest. Once they are small, tests the solution against
   /// that on the bisected mesh, which also shows errors that travel.
   std::optional<Resolved> step(bool is_last) {
-    const Attempt coarse = attempt(nodes);
+    const Attempt &coarse = last.emplace(attempt(nodes));
     const double worst = coarse.worst();
     const double level = std::max(threshold, worst / 100) * coarse.size;
     auto finer = bisected(nodes, [&](std::size_t cell) { return coarse.indicators[cell] > level; });
@@ -128,6 +131,7 @@ private:
   DiscretizationSettings settings;
   std::unique_ptr<WeakForm<1>> form;
   std::vector<double> nodes;
+  std::optional<Attempt> last;
   double best_worst = HUGE_VAL;
   std::size_t cells_at_best = 0;
 };

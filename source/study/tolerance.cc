@@ -115,7 +115,7 @@ Adapted<1> solve_to_tolerance(const Problem<1> &problem, const WeakForm<1> &form
     throw SolveFailure(best.obstacle);
   if (best.estimate <= tolerance)
     best.obstacle.clear();
-  else if (!is_attainable && best.estimate <= 2 * goal)
+  else if (!is_attainable && !mesh.is_full())
     best.obstacle = guide.obstacle;
   return best;
 }

@@ -22,7 +22,8 @@ class GeneralProblem(ProgramTest):
             self.assertNotIn("Warning", run.text)
             interpolation_error = 3 / 128 * np.sqrt((np.exp(4) - np.exp(-2)) / 24)
             for method in ALL_METHODS.split(", "):
-                factor = np.sqrt(19 / 3) if method in ("upwind-pg", "streamline-diffusion") else 1.2
+                # A fixed upwinding adds about 2h/3 ||u''||, or sqrt(16/3) interpolation errors.
+                factor = 1.2 + np.sqrt(16 / 3) * (method in ("upwind-pg", "streamline-diffusion"))
                 self.assert_order(run.select(method=method), "H1", 1, factor * interpolation_error)
 
     def test_mirrored_and_rescaled_problems_have_the_same_solution(self):

@@ -88,7 +88,8 @@ class Safety(ProgramTest):
         saved = run.folder / "parameters.prm"
         self.run_files([saved], "--output", run.folder)
         saved.write_text(saved.read_text() + "# edited\n")
-        self.assertIn("own input", self.run_files([saved], "--output", run.folder, status=2)[0].text)
+        refused, = self.run_files([saved], "--output", run.folder, status=2)
+        self.assertIn("own input", refused.text)
         self.assertTrue(saved.read_text().endswith("# edited\n"))
 
     def assert_whole(self, folder, least_rows):

@@ -37,8 +37,8 @@ struct LinearSystem {
 
   /// Per row of B, the size of what multiply_by_B sums.
   Vector term_sizes(const Vector &u) const;
-  /// Per row of B, the sum of the entries' sizes.
-  Vector entry_sizes() const;
+  /// Per row of B, the size of what the plain product with u sums.
+  Vector entry_sizes(const Vector &u) const;
 };
 
 } // namespace layerfem

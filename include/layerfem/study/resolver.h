@@ -14,7 +14,8 @@ struct Resolved {
 };
 
 /// The true solution to about `target`, by supg of high degree on an adapted mesh. It guides
-/// `Tolerance`, and stands in for an exact solution. Throws SolveFailure.
+/// `Tolerance`, and stands in for an exact solution. Throws SolveFailure if no mesh gives a
+/// solution.
 Resolved resolve(const Problem<1> &problem, double target);
 
 /// Whether doubles can still tell a cell's halves apart.
