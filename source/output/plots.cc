@@ -3,6 +3,7 @@
 #include <layerfem/input/text.h>
 #include <layerfem/output/escape.h>
 
+#include <algorithm>
 #include <cmath>
 #include <set>
 
