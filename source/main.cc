@@ -1,6 +1,8 @@
 #include <layerfem/input/input_error.h>
 #include <layerfem/input/values.h>
+#include <layerfem/output/folder.h>
 #include <layerfem/study/batch.h>
+#include <layerfem/study/ranks.h>
 #include <layerfem/study/study.h>
 
 #include <boost/program_options.hpp>
@@ -68,9 +70,8 @@ ExitStatus run(int argc, char **argv) {
   return success;
 }
 
-} // namespace
-
-int main(int argc, char **argv) {
+/// All ranks meet the same input and output errors, and the first one reports them.
+ExitStatus run_and_report(int argc, char **argv) {
   try {
     return run(argc, argv);
   } catch (const options::error &error) {
@@ -79,8 +80,30 @@ int main(int argc, char **argv) {
   } catch (const InputError &error) {
     std::cerr << error.what() << '\n';
     return bad_input;
-  } catch (const std::exception &error) {
+  } catch (const OutputError &error) {
     std::cerr << "layerfem: " << error.what() << '\n';
+    return failure;
+  }
+}
+
+} // namespace
+
+int main(int argc, char **argv) {
+  try {
+    if (ranks::were_launched())
+      ranks::start();
+    if (!ranks::is_first())
+      for (std::ostream *stream : {&std::cout, &std::cerr})
+        stream->setstate(std::ios::failbit);
+    const ExitStatus status = run_and_report(argc, argv);
+    std::cout.flush();
+    ranks::stop();
+    return status;
+  } catch (const std::exception &error) {
+    std::cerr.clear();
+    std::cerr << "layerfem: " << error.what() << '\n';
+    ranks::abort_others(failure);
+    ranks::stop();
     return failure;
   }
 }

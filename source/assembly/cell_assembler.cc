@@ -2,29 +2,53 @@
 
 namespace layerfem {
 
+namespace {
+
+template <int dim>
+struct Flow {
+  double diffusion = 0;
+  double speed = 0;
+  Tensor<1, dim> direction;
+};
+
+/// Averages over two Gauss points, so that a cell around a turning point keeps its speed.
+template <int dim>
+Flow<dim> flow_between(const Problem<dim> &problem, const Point<dim> &from, const Point<dim> &to) {
+  Flow<dim> flow;
+  Tensor<1, dim> velocity;
+  for (const double offset : {-0.5 / std::sqrt(3.0), 0.5 / std::sqrt(3.0)}) {
+    const Position<dim> x = position_of(from + (0.5 + offset) * (to - from));
+    const auto b = problem.velocity_at(x);
+    velocity += b / 2;
+    flow.speed += b.norm() / 2;
+    flow.diffusion += problem.diffusion().value(x) / 2;
+  }
+  if (velocity.norm() > 1e-9 * flow.speed)
+    flow.direction = velocity / velocity.norm();
+  return flow;
+}
+
+} // namespace
+
 template <int dim>
 CellFacts<dim> cell_facts(const Problem<dim> &problem, const CellGeometry<dim> &geometry,
                           unsigned degree) {
-  CellFacts<dim> facts;
-  facts.centre = geometry.centre();
-  facts.h = geometry.size();
-  facts.degree = degree;
-  // Two points instead of the centre, so that a cell around a turning point keeps its speed.
-  Tensor<1, dim> velocity;
-  Position<dim> unit;
-  for (const double t : {0.5 - 0.5 / std::sqrt(3.0), 0.5 + 0.5 / std::sqrt(3.0)}) {
-    unit.fill(t);
-    const auto x = geometry.position(unit);
-    const auto b = problem.velocity_at(x);
-    velocity += b / 2;
-    facts.speed += b.norm() / 2;
-    facts.diffusion += problem.diffusion().value(x) / 2;
+  // A diagonal would make the result depend on how the cell is numbered, so take all of them.
+  Flow<dim> flow;
+  const unsigned diagonals = geometry.n_vertices / 2;
+  for (unsigned v = 0; v < diagonals; ++v) {
+    const auto part =
+        flow_between(problem, geometry.vertices[v], geometry.vertices[2 * diagonals - 1 - v]);
+    flow.diffusion += part.diffusion / diagonals;
+    flow.speed += part.speed / diagonals;
+    flow.direction += part.direction / diagonals;
   }
-  facts.flow_length = facts.h;
-  if (velocity.norm() > 1e-9 * facts.speed) {
-    facts.direction = velocity / velocity.norm();
-    unit.fill(0.5);
-    facts.flow_length = 1 / (invert(geometry.jacobian(unit)) * facts.direction).norm();
+  CellFacts<dim> facts{geometry.centre(), geometry.size(), degree, flow.diffusion, flow.speed, {},
+                       geometry.size()};
+  if (flow.direction.norm() > 1e-9) {
+    facts.direction = flow.direction / flow.direction.norm();
+    facts.flow_length =
+        1 / (invert(geometry.jacobian(geometry.unit_centre())) * facts.direction).norm();
   }
   return facts;
 }
@@ -34,54 +58,109 @@ CellAssembler<dim>::CellAssembler(const Problem<dim> &problem, const Spaces<dim>
                                   const WeakForm<dim> &form)
     : problem(problem), spaces(spaces), form(form),
       quadrature({&spaces.trial().element(), &spaces.test_element()}),
-      face_quadrature({&spaces.trial().element(), &spaces.test().element()}) {}
+      face_quadrature({&spaces.trial().element(), &spaces.test_element()}) {}
+
+// An edge's facts come from the edge alone, so that all cells around it agree on its bubble.
+template <int dim>
+void CellAssembler<dim>::describe_edges(const CellIterator<dim> &iterator,
+                                        const CellGeometry<dim> &geometry) {
+  [[maybe_unused]] const auto hangs_on = [&](unsigned v, unsigned other) {
+    const auto &hanging = spaces.trial().hanging_nodes;
+    const auto *parents = hanging.get_constraint_entries(trial_indices[v]);
+    return parents != nullptr &&
+           (hanging.is_constrained(trial_indices[other]) ||
+            std::any_of(parents->begin(), parents->end(),
+                        [&](const auto &parent) { return parent.first == trial_indices[other]; }));
+  };
+  for (unsigned line = 0; line < dealii::GeometryInfo<dim>::lines_per_cell; ++line) {
+    const unsigned from = dealii::GeometryInfo<dim>::line_to_cell_vertices(line, 0);
+    const unsigned to = dealii::GeometryInfo<dim>::line_to_cell_vertices(line, 1);
+    const int d = (to - from) / 2;
+    const Tensor<1, dim> along = geometry.edge(from, d);
+    const Flow<dim> flow = flow_between(problem, geometry.vertices[from], geometry.vertices[to]);
+    CellFacts<1> edge;
+    edge.h = along.norm();
+    edge.diffusion = flow.diffusion;
+    edge.speed = flow.speed;
+    edge.direction[0] = flow.direction * along / edge.h;
+    // A bubble could not be continuous across a hanging node.
+    if constexpr (dim > 1)
+      if (iterator->line(line)->has_children() || hangs_on(from, to) || hangs_on(to, from))
+        edge.direction[0] = 0;
+    edge.flow_length = edge.h * std::abs(edge.direction[0]);
+    cell.edges[from][d] = cell.edges[to][d] = edge;
+    cell.edge_centres[from][d] = cell.edge_centres[to][d] = geometry.vertices[from] + along / 2;
+  }
+}
+
+template <int dim>
+void CellAssembler<dim>::choose_rule(const CellGeometry<dim> &geometry, unsigned extra) {
+  rule.clear();
+  const unsigned coefficients = problem.outline_operator(geometry, rule.breaks);
+  const unsigned source = problem.source().outline(geometry, rule.breaks);
+  const unsigned element = spaces.test_element().degree;
+  const unsigned test =
+      element + form.outline(cell, rule.breaks) + (geometry.is_parallelepiped() ? 0 : dim - 1);
+  // Stabilisation multiplies by b once more. Only 1D can afford to integrate that exactly.
+  rule.finish(2 * extra + test + (dim == 1 ? coefficients : 0) +
+              std::max(coefficients + element, source));
+}
 
 template <int dim>
 void CellAssembler<dim>::reinit(const CellIterator<dim> &iterator, unsigned extra) {
-  const auto geometry = CellGeometry<dim>::of(iterator);
+  const auto geometry = spaces.mesh().geometry(iterator);
   static_cast<CellFacts<dim> &>(cell) = cell_facts(problem, geometry, spaces.degree());
   spaces.trial().get_indices(iterator, trial_indices);
   spaces.test().get_indices(iterator, test_indices);
+  if (spaces.has_bubbles())
+    describe_edges(iterator, geometry);
+  collect_natural_faces(iterator, geometry);
 
-  rule.clear();
-  const unsigned operator_degree = problem.outline_operator(geometry, rule.breaks);
-  const unsigned source_degree = problem.source().outline(geometry, rule.breaks);
-  const unsigned element_degree = spaces.test_element().degree;
-  const unsigned test_degree = element_degree + operator_degree + form.outline(cell, rule.breaks);
-  rule.finish(2 * extra + test_degree + std::max(operator_degree + element_degree, source_degree));
-
+  choose_rule(geometry, extra);
   quadrature.reinit(geometry, rule);
   cell.unit_points = &quadrature.unit_points();
   cell.weights = quadrature.weights();
   cell.coefficients.resize(quadrature.size());
   for (std::size_t q = 0; q < quadrature.size(); ++q) {
     const auto x = quadrature.position(q);
-    cell.coefficients[q] = {problem.diffusion().value(x), problem.diffusion().gradient(x),
-                            problem.velocity_at(x), problem.reaction().value(x),
-                            problem.source().value(x)};
+    const Field<dim> &a = problem.diffusion();
+    cell.coefficients[q] = {
+        a.value(x), a.is_constant() ? Tensor<1, dim>() : a.gradient(x, quadrature.part_size(q)),
+        problem.velocity_at(x), problem.reaction().value(x), problem.source().value(x)};
   }
   quadrature.get_shapes(0, cell.trial);
   quadrature.get_shapes(1, cell.test);
   form.choose_test_functions(cell);
+}
 
+template <int dim>
+void CellAssembler<dim>::collect_natural_faces(const CellIterator<dim> &iterator,
+                                               const CellGeometry<dim> &geometry) {
   natural_faces.clear();
   for (const unsigned number : iterator->face_indices()) {
     if (!iterator->at_boundary(number))
       continue;
     const unsigned id = iterator->face(number)->boundary_id();
-    const BoundaryCondition &condition = problem.boundary.at(id);
+    const BoundaryCondition &condition = problem.condition_at(geometry.face_centre(number), id);
     if (condition.is_dirichlet)
       continue;
-    face_quadrature.reinit(geometry, {{}, element_degree + 3, static_cast<int>(number)});
-    Cell<dim> &face = natural_faces.emplace_back(NaturalFace{id, {}}).values;
+    face_quadrature.reinit(geometry,
+                           {{}, spaces.test_element().degree + 3, static_cast<int>(number)});
+    Cell<dim> &face = natural_faces.emplace_back(NaturalFace{id, cell}).values;
+    face.unit_points = &face_quadrature.unit_points();
     face.weights = face_quadrature.weights();
+    face.coefficients.clear();
     for (std::size_t q = 0; q < face_quadrature.size(); ++q) {
       const auto x = point_at<dim>(face_quadrature.position(q));
-      face.coefficients.push_back(
-          {0, {}, {}, condition.robin.evaluate(&x[0]), condition.value.evaluate(&x[0])});
+      face.coefficients.push_back({0,
+                                   {},
+                                   {},
+                                   condition.robin.evaluate(x.begin_raw()),
+                                   condition.value.evaluate(x.begin_raw())});
     }
     face_quadrature.get_shapes(0, face.trial);
     face_quadrature.get_shapes(1, face.test);
+    form.choose_test_functions(face);
   }
 }
 
@@ -108,9 +187,9 @@ void CellAssembler<dim>::product(bool of_test, double weight, LocalSystem &local
       [&](const auto &v, const auto &w, const auto &) {
         return weight * (w.gradient * v.gradient);
       },
-      no_load);
+      [&](const auto &v, const auto &) { return weight * v.value; });
   for (const auto &[id, face] : natural_faces)
-    if (!problem.has_dirichlet_part() && id == problem.boundary.begin()->first) {
+    if (!problem.has_dirichlet_part() && (dim > 1 || id == 0)) {
       const Shapes<dim> &traces = of_test ? face.test : face.trial;
       const double factor = weight / problem.diameter();
       integrate(

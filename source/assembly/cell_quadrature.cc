@@ -30,7 +30,12 @@ const std::vector<double> &running_shares(unsigned points) {
   return shares;
 }
 
-using Line = std::vector<std::pair<long double, double>>;
+struct LinePoint {
+  long double coordinate;
+  double weight;
+  double part_width;
+};
+using Line = std::vector<LinePoint>;
 
 Line composite_line(const std::vector<double> &cuts, unsigned points) {
   const auto &rule = gauss(points);
@@ -39,7 +44,8 @@ Line composite_line(const std::vector<double> &cuts, unsigned points) {
     const long double start = part == 0 ? 0 : cuts[part - 1];
     const long double width = (part == cuts.size() ? 1 : cuts[part]) - start;
     for (unsigned q = 0; q < points; ++q)
-      line.emplace_back(start + width * rule.point(q)[0], width * rule.weight(q));
+      line.push_back({start + width * rule.point(q)[0], static_cast<double>(width * rule.weight(q)),
+                      static_cast<double>(width)});
   }
   return line;
 }
@@ -57,17 +63,21 @@ void CellRule<dim>::finish(unsigned degree) {
 
 template <int dim>
 auto CellQuadrature<dim>::tabulate(const CellRule<dim> &rule) const -> Table {
-  Table result{rule, {Position<dim>{}}, {1.0}, {}};
+  Table result{{Position<dim>{}}, {1.0}, {std::array<double, dim>{}}, {}};
   for (int d = 0; d < dim; ++d) {
     const bool is_normal = rule.face != rule.whole_cell && rule.face / 2 == d;
     const auto points = std::exchange(result.points, {});
     const auto weights = std::exchange(result.weights, {});
-    for (const auto &[coordinate, weight] :
-         is_normal ? Line{{rule.face % 2, 1.0}} : composite_line(rule.breaks[d], rule.points))
+    const auto widths = std::exchange(result.part_widths, {});
+    for (const auto &[coordinate, weight, width] :
+         is_normal ? Line{{1.0L * (rule.face % 2), 1, 1}}
+                   : composite_line(rule.breaks[d], rule.points))
       for (std::size_t q = 0; q < points.size(); ++q) {
         result.points.push_back(points[q]);
         result.points.back()[d] = coordinate;
         result.weights.push_back(weights[q] * weight);
+        result.part_widths.push_back(widths[q]);
+        result.part_widths.back()[d] = width;
       }
   }
   for (const auto *element : elements) {
@@ -76,7 +86,8 @@ auto CellQuadrature<dim>::tabulate(const CellRule<dim> &rule) const -> Table {
       const auto point = point_at<dim>(position);
       for (unsigned i = 0; i < element->n_dofs_per_cell(); ++i)
         shapes.push_back({element->shape_value(i, point), element->shape_grad(i, point),
-                          element->shape_grad_grad(i, point)});
+                          dim == 1 && element->degree == 1 ? Tensor<2, dim>()
+                                                           : element->shape_grad_grad(i, point)});
     }
   }
   return result;
@@ -84,39 +95,68 @@ auto CellQuadrature<dim>::tabulate(const CellRule<dim> &rule) const -> Table {
 
 template <int dim>
 auto CellQuadrature<dim>::table_for(const CellRule<dim> &rule) -> const Table & {
-  const bool is_cut = std::any_of(rule.breaks.begin(), rule.breaks.end(),
-                                  [](const auto &cuts) { return !cuts.empty(); });
-  Table &found = is_cut ? last_cut_table : uncut_tables[{rule.points, rule.face}];
-  if (found.points.empty() || found.rule.points != rule.points || found.rule.face != rule.face ||
-      found.rule.breaks != rule.breaks)
-    found = tabulate(rule);
-  return found;
+  const auto found = tables.find(std::tie(rule.points, rule.face, rule.breaks));
+  if (found != tables.end())
+    return found->second;
+  if (tabulated_points > 100'000) { // cuts that never recur must not fill the memory
+    tables.clear();
+    tabulated_points = 0;
+  }
+  const Table &added = tables[{rule.points, rule.face, rule.breaks}] = tabulate(rule);
+  tabulated_points += added.points.size();
+  return added;
 }
 
 template <int dim>
 void CellQuadrature<dim>::reinit(const CellGeometry<dim> &cell, const CellRule<dim> &rule) {
   table = &table_for(rule);
   geometry = cell;
+  is_affine = cell.is_parallelepiped();
   real_weights.resize(table->points.size());
-  inverse_jacobians.resize(size());
+  inverse_jacobians.resize(is_affine ? 1 : size());
+  double stretch = 0;
   for (std::size_t q = 0; q < size(); ++q) {
-    const auto jacobian = cell.jacobian(table->points[q]);
-    inverse_jacobians[q] = invert(jacobian);
-    real_weights[q] = table->weights[q] * determinant(jacobian);
-    if (rule.face != rule.whole_cell)
-      real_weights[q] *= inverse_jacobians[q][rule.face / 2].norm();
+    if (q < inverse_jacobians.size()) {
+      const auto jacobian = cell.jacobian(table->points[q]);
+      inverse_jacobians[q] = invert(jacobian);
+      stretch = determinant(jacobian) *
+                (rule.face == rule.whole_cell ? 1 : inverse_jacobians[q][rule.face / 2].norm());
+    }
+    real_weights[q] = table->weights[q] * stretch;
   }
+}
+
+template <int dim>
+double CellQuadrature<dim>::part_size(std::size_t q) const {
+  double least = HUGE_VAL;
+  for (int d = 0; d < dim; ++d)
+    least = std::min(least, table->part_widths[q][d] * geometry.edge(0, d).norm());
+  return least;
 }
 
 template <int dim>
 void CellQuadrature<dim>::get_shapes(unsigned element, Shapes<dim> &shapes) const {
   shapes.resize(size(), elements[element]->n_dofs_per_cell());
   const UnitShape *unit = table->shapes[element].data();
+  Tensor<2, dim> metric;
   for (std::size_t q = 0; q < size(); ++q) {
-    const Tensor<2, dim> &inverse = inverse_jacobians[q];
-    const Tensor<2, dim> metric = inverse * transpose(inverse);
-    for (unsigned i = 0; i < shapes.count; ++i, ++unit)
-      shapes(q, i) = {unit->value, unit->gradient * inverse, scalar_product(unit->hessian, metric)};
+    const Tensor<2, dim> &inverse = inverse_jacobians[is_affine ? 0 : q];
+    if (q < inverse_jacobians.size())
+      metric = inverse * transpose(inverse);
+    // On a bent cell, the Laplacian that the formula below would give to the coordinates.
+    Tensor<1, dim> bend;
+    for (int d = 0; d < dim && !is_affine; ++d) {
+      Position<dim> low = table->points[q];
+      Position<dim> high = low;
+      low[d] = 0;
+      high[d] = 1;
+      bend += (geometry.jacobian(high) - geometry.jacobian(low)) * metric[d];
+    }
+    for (unsigned i = 0; i < shapes.count; ++i, ++unit) {
+      const Tensor<1, dim> gradient = unit->gradient * inverse;
+      shapes(q, i) = {unit->value, gradient,
+                      scalar_product(unit->hessian, metric) - gradient * bend};
+    }
   }
 }
 

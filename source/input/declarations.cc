@@ -15,19 +15,19 @@ std::vector<std::string> names_of(const std::vector<Term> &terms) {
 
 std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
   return {
-      {"Problem", "Dimension", "1", "The space dimension. Only 1 is available."},
+      {"Problem", "Dimension", "1", "1, 2 or 3."},
       {"Problem", "Epsilon", "1e-6",
        "A list of values for `eps`. With 0, errors are measured against the reduced solution."},
       {"Problem", "Constants", "",
        "Names for use in expressions, as in `k=2, s=sqrt(eps)`. Each may use those before it."},
       {"Problem", "Diffusion", "eps", "a in -div(a grad u) + b.grad u + c u = f. Never negative."},
-      {"Problem", "Velocity", "", "b. Empty is 1 along x."},
+      {"Problem", "Velocity", "", "b, its components joined by `;`. Empty is 1 along x."},
       {"Problem", "Reaction", "0", "c."},
       {"Problem", "Source", "1", "f. It may jump, or have narrow peaks."},
       {"Problem", "Exact solution", "",
-       "u, to measure errors against. If empty, the program computes a reference."},
+       "u, to measure errors against. If empty, the program computes a reference in 1D."},
       {"Problem", "Exact gradient", "",
-       "The gradient of `Exact solution`. If empty, the program differentiates it."},
+       "The gradient of `Exact solution`, joined by `;`. If empty, the program differentiates it."},
 
       {"Boundary", "Dirichlet", "all: 0",
        "Values of u by boundary part, as in `left: 0; right: sin(1)`. A part that is named, here "
@@ -36,20 +36,28 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "g in a du/dn + r u = g by boundary part, with n the outward normal. A part with no "
        "condition has a du/dn = 0."},
       {"Boundary", "Robin coefficient", "", "r by boundary part."},
+      {"Boundary", "Parts", "",
+       "Your own boundary parts, as in `inlet: y < 1e-9 && x < 0`, joined by `;`. A face belongs "
+       "to a part if the condition holds at its centre."},
 
-      {"Mesh", "Cells", "64", "A list of cell counts. With `Tolerance`, those of the first mesh."},
-      {"Mesh", "Lower corner", "0", "The left end of the interval. It may use `Constants`."},
-      {"Mesh", "Upper corner", "1", "The right end of the interval. It may use `Constants`."},
+      {"Mesh", "Cells", "64",
+       "A list of cell counts per direction. With `Tolerance`, those of the first mesh."},
+      {"Mesh", "Lower corner", "0",
+       "Of the box: one number, or one per direction joined by `;`. It may use `Constants`."},
+      {"Mesh", "Upper corner", "1", "Likewise."},
       {"Mesh", "Grading", "uniform",
        "`uniform`, or `shishkin` or `bakhvalov` to crowd cells into the boundary layers."},
       {"Mesh", "Tolerance", "0",
        "Above 0: refine until the largest error anywhere is below this times max |u|."},
+      {"Mesh", "File", "", "A Gmsh mesh in place of the box, relative to the parameter file."},
+      {"Mesh", "Refinements", "0", "A list: how often every cell of `File` is bisected."},
 
       {"Discretization", "Methods", "supg",
        "A list from: " + joined(names_of(vocabulary.methods), ", ") + "."},
       {"Discretization", "Degree", "auto",
        "The trial space's polynomial degree, 1 to " + std::to_string(limits::degree) +
-           ". `auto` is 1 on a given mesh, and 6 with `Tolerance` where the method allows."},
+           ". `auto` is 1 on a given mesh, and with `Tolerance` 6 in 1D and 2 beyond, where the "
+           "method allows."},
       {"Discretization", "Bubble weight", "1",
        "sigma of upwind-pg, evaluated at each cell's centre. Its sign follows the flow."},
       {"Discretization", "Delta", "2*h/3",
@@ -58,8 +66,8 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "delta in the load of streamline-diffusion alone. Empty is `Delta`."},
 
       {"Solver", "Type", "auto",
-       "For saddle-point systems: `block` (also `auto`), `uzawa` or `direct`. Square systems are "
-       "solved directly."},
+       "`block` or `uzawa` for saddle-point systems, or `direct` for any. `auto` is `block`, and "
+       "turns to `direct` if that stalls."},
       {"Solver", "Tolerance", "1e-12",
        "Iterations end when the solution changes by less than this, relative to its size."},
       {"Solver", "Max iterations", "1000", "A solve that needs more iterations fails."},
@@ -74,13 +82,15 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "`resolved` follows every layer. `gauss` takes five points a cell and is blind to thin "
        "layers."},
       {"Errors", "Stability constants", "false",
-       "Whether to compute the discrete inf-sup constant, for up to " +
+       "Whether to compute the discrete inf-sup constant, in 1D and for up to " +
            std::to_string(limits::stability_unknowns) + " unknowns."},
 
       {"Output", "Directory", "", "Where results go. Empty is `output/` and the file's stem."},
       {"Output", "Solutions", "true", "Whether to write `solutions/` and `solution.pvd`."},
       {"Output", "Report", "true", "Whether to write `plots/` and `report.html`."},
-      {"Output", "Probes", "", "Points at which u is written to `probes.csv`, as in `0.5; 0.9`."},
+      {"Output", "Probes", "",
+       "Points at which u is written to `probes.csv`, as in `0.5; 0.9` in 1D or `0.5, 0.5; 1, "
+       "0.25` in 2D."},
   };
 }
 

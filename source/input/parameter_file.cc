@@ -132,8 +132,15 @@ void ParameterFile::set(const std::string &assignment, const std::string &place)
       Entry &entry = entries[declaration.name()];
       if (!already_set.insert(entry.name).second)
         Entry{value, place, entry.name}.reject("is set twice, first at " + entry.place);
-      const bool is_path = declaration.key == "Directory";
+      const bool is_path = declaration.key == "Directory" || declaration.key == "File";
       entry = {is_path ? value : trimmed(without_typography(value)), place, entry.name};
+      // In full, so that the saved parameters find the mesh from any folder.
+      if (declaration.key == "File" && !value.empty())
+        entry.text =
+            std::filesystem::absolute(open_files.empty() ? std::filesystem::path(value)
+                                                         : open_files.back().parent_path() / value)
+                .string();
+      sets_an_entry = true;
       return;
     }
     if (same_key)

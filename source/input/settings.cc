@@ -64,7 +64,8 @@ struct Reader {
   }
 
   void read(ProblemSettings &problem) const {
-    faults.check([&] { choice(file["Problem/Dimension"], {"1"}, "dimension"); });
+    get("Problem/Dimension", problem.dimension,
+        [](const Entry &entry) { return static_cast<int>(whole_number(entry, 1, 3)); });
     get("Problem/Epsilon", problem.epsilons, [](const Entry &entry) {
       check_list_commas(entry, false);
       return filled_list(entry, non_negative_number);
@@ -85,6 +86,10 @@ struct Reader {
     get("Boundary/Dirichlet", boundary.dirichlet, by_part);
     get("Boundary/Neumann", boundary.neumann, by_part);
     get("Boundary/Robin coefficient", boundary.robin, by_part);
+    get("Boundary/Parts", boundary.parts, [](const Entry &entry) {
+      return definitions(entry, ';', ':',
+                         {"left", "right", "bottom", "top", "front", "back", "all"});
+    });
     boundary.dirichlet_entry = file["Boundary/Dirichlet"];
   }
 
@@ -113,6 +118,34 @@ struct Reader {
     mesh.tolerance_entry = file["Mesh/Tolerance"];
   }
 
+  /// A file takes the place of the box, and its refinements that of the cell counts.
+  void read_mesh_file(MeshSettings &mesh, int dimension) const {
+    const Entry &refinements = file["Mesh/Refinements"];
+    mesh.file_entry = file["Mesh/File"];
+    if (mesh.file_entry.text.empty()) {
+      if (refinements.text != "0")
+        refinements.reject("is for a mesh File. A box takes Cells.");
+      return;
+    }
+    for (const auto &declaration : declarations(vocabulary))
+      for (const char *key : {"Cells", "Lower corner", "Upper corner", "Grading"})
+        if (declaration.key == key &&
+            folded(file[declaration.name()].text) != declaration.default_value)
+          faults.add(
+              file[declaration.name()].message("is for a box, and has no effect on a mesh File"));
+    mesh.cells_entry = refinements;
+    mesh.cells =
+        filled_list(refinements, [](const Entry &item) { return whole_number(item, 0, 15); });
+    if (dimension == 1)
+      mesh.file_entry.reject("needs Dimension = 2 or 3");
+    try {
+      const std::string &path = mesh.file_entry.text;
+      mesh.file = std::make_shared<CoarseMesh>(coarse_mesh(read_gmsh(path), dimension, path));
+    } catch (const InputError &error) {
+      mesh.file_entry.reject(error.what());
+    }
+  }
+
   void read(DiscretizationSettings &discretization) const {
     get("Discretization/Methods", discretization.methods, [&](const Entry &entry) {
       return filled_list(entry, [&](const Entry &item) {
@@ -122,6 +155,7 @@ struct Reader {
     get("Discretization/Degree", discretization.degree, [](const Entry &entry) {
       return folded(entry.text) == "auto" ? 0 : whole_number(entry, 1, limits::degree);
     });
+    discretization.methods_entry = file["Discretization/Methods"];
     discretization.degree_entry = file["Discretization/Degree"];
     discretization.bubble_weight = file["Discretization/Bubble weight"];
     discretization.delta = file["Discretization/Delta"];
@@ -133,7 +167,8 @@ struct Reader {
       const auto name = choice(entry, {"auto", "block", "uzawa", "direct"}, "solver");
       return name == "uzawa"    ? SolverType::uzawa
              : name == "direct" ? SolverType::direct
-                                : SolverType::block;
+             : name == "block"  ? SolverType::block
+                                : SolverType::automatic;
     });
     get("Solver/Tolerance", solver.tolerance, [](const Entry &entry) {
       const double tolerance = constant_value(entry);
@@ -186,6 +221,7 @@ Settings read_settings(const std::string &path, const std::vector<std::string> &
   reader.read(settings.problem);
   reader.read(settings.boundary);
   reader.read(settings.mesh);
+  faults.check([&] { reader.read_mesh_file(settings.mesh, settings.problem.dimension); });
   reader.read(settings.discretization);
   reader.read(settings.solver);
   reader.read(settings.errors);
@@ -198,6 +234,10 @@ Settings read_settings(const std::string &path, const std::vector<std::string> &
                                           std::to_string(limits::cases)));
   faults.throw_if_any();
   settings.input_files = file.files();
+  if (settings.mesh.file)
+    settings.input_files.emplace_back(settings.mesh.file_entry.text);
+  if (file.is_empty())
+    settings.warnings.push_back(path + ": sets no entry, so the default problem is solved.");
   settings.parameter_text = parameter_text(vocabulary, "prm", file.values());
   return settings;
 }

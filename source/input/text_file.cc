@@ -17,6 +17,8 @@
 namespace layerfem {
 namespace {
 
+std::optional<std::string> standard_input;
+
 std::optional<std::string> converted(std::string bytes, const char *encoding) {
   std::string result(3 * bytes.size(), '\0');
   char *in = bytes.data();
@@ -48,7 +50,13 @@ const char *wide_encoding(std::string_view bytes) {
 
 } // namespace
 
+void replace_standard_input(std::string bytes) {
+  standard_input = std::move(bytes);
+}
+
 std::string read_bytes(const std::string &path, std::size_t most_bytes) {
+  if (path == "-" && standard_input)
+    return *standard_input;
   const std::unique_ptr<std::FILE, int (*)(std::FILE *)> opened(
       path == "-" ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
   std::FILE *file = path == "-" ? stdin : opened.get();

@@ -42,9 +42,11 @@ class ExponentialPg : public WeakForm<dim> {
 } // namespace
 
 Method exponential_pg() {
-  return method_of<ExponentialPg>(
+  Method method = method_of<ExponentialPg>(
       "exponential-pg",
-      "Exponential test functions: exact at the nodes for constant a, b and c = 0.");
+      "Exponential test functions: exact at the nodes for constant a, b and c = 0. 1D only.");
+  method.highest_dimension = 1;
+  return method;
 }
 
 } // namespace layerfem

@@ -10,7 +10,9 @@ class OptimalPg : public WeakForm<dim> {
   TestSpace test_space() const override { return TestSpace::bubbles; }
 
   void choose_test_functions(Cell<dim> &cell) const override {
-    add_bubbles(cell, 0.75 * langevin(cell.peclet()));
+    add_bubbles(cell, [](const auto &edge, const auto &) {
+      return std::copysign(0.75 * langevin(edge.peclet()), edge.direction[0]);
+    });
   }
 };
 

@@ -1,5 +1,4 @@
 #include <layerfem/methods/method.h>
-#include <layerfem/problem/interval.h>
 
 namespace layerfem {
 namespace {
@@ -10,22 +9,41 @@ template <int dim>
 class SplsWeighted : public WeakForm<dim> {
 public:
   explicit SplsWeighted(const Context<dim> &context)
-      : ends(ends_of(context.problem)), length(context.problem.diameter()) {}
+      : length(context.problem.diameter() / std::sqrt(dim)) {
+    const Problem<dim> &problem = context.problem;
+    double fastest = 0; // against which rounding on a wall is no inflow
+    for (const auto &point : problem.inner_points())
+      fastest = std::max(fastest, problem.velocity_at(position_of(point)).norm());
+    for (const auto &facet : problem.facets(dim == 2 ? 64 : 8)) {
+      const auto x = position_of(facet.centre - 1e-13 * length * facet.normal);
+      if (const auto b = problem.velocity_at(x); b * facet.normal < -1e-9 * fastest)
+        inflow.push_back({facet, problem.diffusion().value(x) / b.norm()});
+    }
+  }
 
   TestSpace test_space() const override { return TestSpace::next_degree; }
 
-  // omega = (s + eps)^2, with s and eps = a / |b| in units of the domain.
+  // omega = (s + eps)^2, with the distance s from the inflow and eps = a / |b| in units of the
+  // domain.
   double test_weight(const CellFacts<dim> &cell) const override {
-    double nearest = HUGE_VAL;
-    for (const End &end : ends)
-      if (end.is_inflow())
-        nearest = std::min(nearest, std::abs(cell.centre[0] - end.x) + end.a / std::abs(end.b));
-    return std::isfinite(nearest) ? nearest * nearest / (length * length) : 1;
+    double nearest = inflow.empty() ? length : HUGE_VAL;
+    for (const auto &[facet, layer_width] : inflow) {
+      const Tensor<1, dim> offset = cell.centre - facet.centre;
+      const double across = offset * facet.normal;
+      const double beside = std::max(0.0, (offset - across * facet.normal).norm() - facet.radius);
+      nearest = std::min(nearest, std::sqrt(across * across + beside * beside) + layer_width);
+    }
+    return nearest * nearest / (length * length);
   }
 
 private:
-  std::array<End, 2> ends;
+  struct Inflow {
+    Facet<dim> facet;
+    double layer_width;
+  };
+
   double length;
+  std::vector<Inflow> inflow;
 };
 
 } // namespace

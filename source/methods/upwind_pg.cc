@@ -14,7 +14,9 @@ public:
   TestSpace test_space() const override { return TestSpace::bubbles; }
 
   void choose_test_functions(Cell<dim> &cell) const override {
-    add_bubbles(cell, sigma(cell.centre, cell.h));
+    add_bubbles(cell, [&](const auto &edge, const auto &centre) {
+      return sigma(centre, edge.h) * edge.direction[0];
+    });
   }
 
 private:

@@ -125,6 +125,19 @@ std::string samples_vtu(const Samples &samples) {
   return text;
 }
 
+std::string samples_pvtu(const Samples &piece, const std::vector<std::string> &files) {
+  std::string text =
+      "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"0.1\">\n"
+      "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints><PDataArray type=\"Float64\" "
+      "NumberOfComponents=\"3\"/></PPoints>\n<PPointData Scalars=\"u\">\n";
+  for (const auto &field : piece.fields)
+    text += R"(<PDataArray type="Float64" Name=")" + field.name + "\"/>\n";
+  text += "</PPointData>\n";
+  for (const auto &file : files)
+    text += "<Piece Source=\"" + xml_text(file) + "\"/>\n";
+  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
+}
+
 const char *const pvd_header =
     "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
 const char *const pvd_footer = "</Collection>\n</VTKFile>\n";

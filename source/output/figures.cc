@@ -59,8 +59,9 @@ struct Planner {
     });
     const std::string name = "convergence-" + norm_name + "-eps" + exact_text(epsilon);
     if (!series.empty())
-      figures.push_back({name, "Convergence in the norm " + norm_name + ".", epsilon, false,
-                         convergence_script(name, norm_name, series), ""});
+      figures.push_back(
+          {name, "Convergence in the norm " + norm_name + ".", epsilon, false,
+           convergence_script(name, norm_name, series, report.settings.problem.dimension), ""});
   }
 
   void add_robustness(std::size_t norm, const std::string &norm_name) {
@@ -99,12 +100,17 @@ struct Planner {
       caption += sketch.panels[1].is_logarithmic
                      ? " Right: the layer, on a logarithmic scale that bends straight pieces."
                      : " Right: the steepest layer.";
+    if (!sketch.map.values.empty())
+      caption +=
+          std::string(report.settings.problem.dimension == 3 ? " Left: u on the middle slice in z."
+                                                             : " Left: u.") +
+          " Right: the cut at " + sketch.map.cut_name + ".";
     if (!sketch.panels[0].reduced.empty())
       caption += " w and θ solve the equation for ε = 0, from the inflow and from the outflow.";
     if (!result.is_ok())
       caption += " Failed: " + result.status + ".";
     const std::string name = "solution-" + result.name;
-    figures.push_back({name, caption, result.epsilon, has_zoom,
+    figures.push_back({name, caption, result.epsilon, sketch.is_wide(),
                        solution_script(name, series_of(result.method), sketch), ""});
   }
 };

@@ -46,9 +46,25 @@ public:
     const std::string block = "$data" + std::to_string(++blocks);
     text += block + " << END\n";
     for (const auto &[x, y] : points)
-      text += rounded_text(x, 12) + " " + rounded_text(y, 8) + "\n";
+      text += rounded_text(x, 12) + " " + (std::isnan(y) ? "NaN" : rounded_text(y, 8)) + "\n";
     text += "END\n";
     curves.push_back(block + look);
+  }
+
+  /// One pixel a value. Where there is none, the background shows; gnuplot warns of NaN in a
+  /// matrix.
+  void image(const Sketch::Map &map) {
+    text += "$map << END\n";
+    for (std::size_t i = 0; i < map.values.size(); ++i)
+      text += (std::isnan(map.values[i]) ? "1e38" : rounded_text(map.values[i], 5)) +
+              ((i + 1) % map.x.size() == 0 ? "\n" : " ");
+    text += "END\n";
+    const auto axis = [](const std::vector<double> &places, const char *index) {
+      return "(" + exact_text(places[0]) + " + " + index + "*" + exact_text(places[1] - places[0]) +
+             ")";
+    };
+    curves.push_back("$map matrix using " + axis(map.x, "$1") + ":" + axis(map.y, "$2") +
+                     ":($3 > 9e37 ? NaN : $3) with image notitle");
   }
 
   void plot() {
@@ -119,7 +135,7 @@ Script comparison(const std::string &name, const std::string &x_label, const std
 }
 
 /// For each order that occurs, rounded to a half, a triangle under the lowest curve that has it.
-void add_slopes(Script &script, std::vector<Series> series, Extent &errors) {
+void add_slopes(Script &script, std::vector<Series> series, int dim, Extent &errors) {
   std::sort(series.begin(), series.end(), [](const Series &one, const Series &other) {
     return one.points.back()[1] < other.points.back()[1];
   });
@@ -130,13 +146,13 @@ void add_slopes(Script &script, std::vector<Series> series, Extent &errors) {
       continue;
     const auto [x0, y0] = one.points[one.points.size() - 2];
     const auto [x1, y1] = one.points.back();
-    const double order = std::round(2 * std::log(y0 / y1) / std::log(x1 / x0)) / 2;
+    const double order = std::round(2 * dim * std::log(y0 / y1) / std::log(x1 / x0)) / 2;
     if (order <= 0 || orders.size() >= 3 || !orders.insert(order).second)
       continue;
     const double left = x0 * std::pow(x1 / x0, 0.2);
     const double right = x0 * std::pow(x1 / x0, 0.8);
     const double top = y0 * std::pow(y1 / y0, 0.2) * std::exp(-0.05 * span);
-    const double bottom = top * std::pow(right / left, -order);
+    const double bottom = top * std::pow(right / left, -order / dim);
     script.curve({{left, top}, {right, bottom}, {left, bottom}, {left, top}},
                  " with lines lw 0.9 lc rgb '#333333' notitle");
     script.add("set label 'order " + rounded_text(order) + "' at " + rounded_text(left, 8) + "," +
@@ -146,8 +162,9 @@ void add_slopes(Script &script, std::vector<Series> series, Extent &errors) {
   if (!orders.empty())
     return;
   const Extent cells = extent_of(series, 0);
-  const Polyline first_order{{cells.low, errors.low / 1.5},
-                             {cells.high, errors.low / 1.5 * cells.low / cells.high}};
+  const Polyline first_order{
+      {cells.low, errors.low / 1.5},
+      {cells.high, errors.low / 1.5 * std::pow(cells.low / cells.high, 1.0 / dim)}};
   script.curve(first_order, " with lines lw 0.9 dt (2,3) lc rgb '#333333' notitle");
   script.add("set label 'order 1' at " + rounded_text(std::sqrt(cells.low * cells.high), 8) + "," +
              rounded_text(std::sqrt(first_order[0][1] * first_order[1][1]), 8) +
@@ -161,6 +178,8 @@ void draw_panel(Script &script, const Series &solution, const Sketch::Panel &pan
   values.include(panel.reference.points, 1);
   for (const auto &curve : panel.reduced)
     values.include(curve.points, 1);
+  if (values.low > values.high)
+    values = {0, 0}; // a cut that misses the mesh
   const double size = std::max(std::abs(values.low), std::abs(values.high));
   const double margin = size == 0 ? 1 : std::max(0.06 * (values.high - values.low), 1e-4 * size);
   script.add(range("y", values.low - margin, values.high + margin) + "set xlabel " +
@@ -190,10 +209,35 @@ void draw_panel(Script &script, const Series &solution, const Sketch::Panel &pan
   script.plot();
 }
 
+/// In the colours of viridis, whose lightness rises evenly.
+void draw_map(Script &script, const Sketch::Map &map) {
+  Extent values;
+  for (const double value : map.values)
+    values.include({{0, value}}, 1);
+  const double margin = values.high > values.low ? 0 : 1;
+  const double aspect = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front());
+  script.add(
+      "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n"
+      "set lmargin at screen 0.07\nset rmargin at screen 0.42\nset xtics out nomirror\nset ytics "
+      "out nomirror\nunset grid\n"
+      "set xlabel 'x' offset 0,0.5\nset ylabel 'y'\nset size ratio " +
+      rounded_text(std::clamp(aspect, 0.2, 3.0)) + "\n" +
+      range("cb", values.low - margin, values.high + margin) +
+      range("x", map.x.front(), map.x.back()) + range("y", map.y.front(), map.y.back()));
+  script.image(map);
+  script.curve({{map.x.front(), map.cut_y}, {map.x.back(), map.cut_y}},
+               " with lines lw 0.8 dt (6,6) lc rgb '#bbbbbb' notitle");
+  script.plot();
+  script.add("set size noratio\nset lmargin at screen 0.6\nset rmargin at screen 0.98\nset xtics "
+             "in mirror\nset ytics in "
+             "mirror\n"
+             "set grid\nset ylabel 'u'\nset key at screen 0.79,0.99");
+}
+
 } // namespace
 
 std::string convergence_script(const std::string &name, const std::string &norm,
-                               const std::vector<Series> &series) {
+                               const std::vector<Series> &series, int dim) {
   Script script = comparison(name, "cells", norm + " error", series.size());
   const Extent cells = extent_of(series, 0);
   std::set<double> meshes;
@@ -210,7 +254,7 @@ std::string convergence_script(const std::string &name, const std::string &norm,
       last = mesh;
     }
   Extent errors = extent_of(series, 1);
-  add_slopes(script, series, errors);
+  add_slopes(script, series, dim, errors);
   script.add(range("x", cells.low / 1.2, cells.high * 1.2) +
              "set logscale x\nset format x '%.0f'\nset xtics (" + joined(tics, ", ") + ")\n" +
              whole_decades("y", errors));
@@ -245,16 +289,18 @@ std::string nodal_error_script(const std::string &name, std::vector<Series> seri
 }
 
 std::string solution_script(const std::string &name, const Series &solution, const Sketch &sketch) {
-  const bool has_zoom = sketch.panels.size() > 1;
-  Script script(name, has_zoom ? 960 : 480, 350);
+  const bool is_wide = sketch.is_wide();
+  Script script(name, is_wide ? 960 : 480, 350);
   script.add(
       "set key at screen 0.52,0.99 center top vertical maxrows 1 Left reverse samplen 2.5 width 1\n"
       "set tmargin 2.5\nset bmargin 3.2\nset rmargin 3\nset ylabel 'u'");
-  if (has_zoom)
+  if (is_wide)
     script.add("set multiplot layout 1,2");
+  if (!sketch.map.values.empty())
+    draw_map(script, sketch.map);
   for (const auto &panel : sketch.panels)
     draw_panel(script, solution, panel, &panel == &sketch.panels.front());
-  if (has_zoom)
+  if (is_wide)
     script.add("unset multiplot");
   return script.text;
 }

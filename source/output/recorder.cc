@@ -15,13 +15,19 @@ GrowingFile begin_run(const Settings &settings, OutputFolder &folder) {
   return folder.start("results.csv", joined(result_columns(settings.errors.columns()), ",") + "\n");
 }
 
-} // namespace
-
-std::string solve_name(const std::string &method, double epsilon, unsigned cells) {
-  return method + "-eps" + exact_text(epsilon) + "-n" + std::to_string(cells);
+std::string piece_file(const std::string &name, unsigned rank) {
+  return name + "." + std::to_string(rank) + ".vtu";
 }
 
-std::vector<std::string> planned_files(const Settings &settings) {
+} // namespace
+
+std::string solve_name(const Settings &settings, const std::string &method, double epsilon,
+                       unsigned cells) {
+  return method + "-eps" + exact_text(epsilon) + (settings.mesh.file ? "-r" : "-n") +
+         std::to_string(cells);
+}
+
+std::vector<std::string> planned_files(const Settings &settings, unsigned ranks) {
   std::vector<std::string> names{"parameters.prm", "results.csv", "results.md", "results.tex"};
   if (!settings.output.probes.empty())
     names.emplace_back("probes.csv");
@@ -32,9 +38,15 @@ std::vector<std::string> planned_files(const Settings &settings) {
   names.emplace_back("solution.pvd");
   for (const double epsilon : settings.problem.epsilons)
     for (const auto &method : settings.discretization.methods)
-      for (const unsigned cells : settings.mesh.cells)
-        for (const char *extension : {".vtu", ".csv"})
-          names.push_back("solutions/" + solve_name(method, epsilon, cells) + extension);
+      for (const unsigned cells : settings.mesh.cells) {
+        const std::string name = "solutions/" + solve_name(settings, method, epsilon, cells);
+        const bool has_pieces = ranks > 1 && settings.problem.dimension > 1;
+        names.push_back(name + (has_pieces ? ".pvtu" : ".vtu"));
+        if (settings.problem.dimension == 1)
+          names.push_back(name + ".csv");
+        for (unsigned rank = 0; has_pieces && rank < ranks; ++rank)
+          names.push_back(piece_file(name, rank));
+      }
   return names;
 }
 
@@ -55,14 +67,23 @@ void Recorder::remark(const std::string &topic, const Remark &remark) {
     report.remarks.push_back(remark);
 }
 
+void Recorder::save_piece(const std::string &name, unsigned rank, const Samples &piece) {
+  if (piece.size() == 0)
+    return;
+  pieces.push_back(piece_file(name, rank));
+  folder.write("solutions/" + pieces.back(), samples_vtu(piece));
+}
+
 void Recorder::record(const Result &result, const std::optional<Samples> &samples,
                       std::optional<Sketch> sketch) {
   const std::string solution = samples ? "solutions/" + result.name : "";
   if (samples) {
-    folder.write(solution + ".vtu", samples_vtu(*samples));
+    const std::string file = solution + (pieces.empty() ? ".vtu" : ".pvtu");
+    folder.write(file, pieces.empty() ? samples_vtu(*samples) : samples_pvtu(*samples, pieces));
+    pieces.clear();
     if (samples->coordinates.size() == 1)
       folder.write(solution + ".csv", samples_csv(*samples));
-    collection->append(pvd_line(saved_solutions++, result.name, solution + ".vtu"));
+    collection->append(pvd_line(saved_solutions++, result.name, file));
   }
   if (probes_file)
     probes_file->append(probe_lines(result));

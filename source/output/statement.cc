@@ -23,16 +23,25 @@ Statement statement_of(const Settings &settings) {
       statement.data.emplace_back(name, text);
   };
   const std::string velocity = problem.velocity.text.empty() ? "1" : problem.velocity.text;
-  if (problem.diffusion.text != "eps" || velocity != "1" || problem.reaction.text != "0") {
-    statement = {"−(a u′)′ + b u′ + c u = f", "-(a u')' + b u' + c u = f", {}};
+  if (problem.dimension > 1 || problem.diffusion.text != "eps" || velocity != "1" ||
+      problem.reaction.text != "0") {
+    statement = problem.dimension == 1
+                    ? Statement{"−(a u′)′ + b u′ + c u = f", "-(a u')' + b u' + c u = f", {}}
+                    : Statement{"−∇·(a ∇u) + b·∇u + c u = f",
+                                R"(-\nabla\cdot(a\nabla u) + b\cdot\nabla u + c u = f)",
+                                {}};
     add("a", problem.diffusion.text);
-    add("b", velocity);
+    add("b", problem.dimension > 1 && problem.velocity.text.empty() ? "1 along x" : velocity);
     add("c", problem.reaction.text);
   }
   add("f", problem.source.text);
   add("Constants", listed(problem.constants, " = "));
-  add("Interval",
-      "(" + settings.mesh.lower_corner.text + ", " + settings.mesh.upper_corner.text + ")");
+  if (settings.mesh.file)
+    add("Mesh", std::filesystem::path(settings.mesh.file_entry.text).filename().string());
+  else
+    add(problem.dimension == 1 ? "Interval" : std::to_string(problem.dimension) + "D box",
+        "from " + settings.mesh.lower_corner.text + " to " + settings.mesh.upper_corner.text);
+  add("Parts", listed(settings.boundary.parts, ": "));
   add("Dirichlet", listed(settings.boundary.dirichlet, ": "));
   add("Neumann", listed(settings.boundary.neumann, ": "));
   add("Robin coefficient", listed(settings.boundary.robin, ": "));

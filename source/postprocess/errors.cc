@@ -1,90 +1,27 @@
 #include <layerfem/postprocess/errors.h>
 
-#include <layerfem/assembly/cell_quadrature.h>
-#include <layerfem/postprocess/norms.h>
+#include <layerfem/postprocess/error_sampler.h>
+
+#include <deal.II/base/mpi.h>
 
 namespace layerfem {
 namespace {
 
-/// The error on one cell after another, from left to right.
-template <int dim>
-class ErrorSampler {
-public:
-  ErrorSampler(const Problem<dim> &problem, const Solution<dim> &solution, const Field<dim> &exact,
-               bool resolved)
-      : problem(problem), solution(solution), exact(exact), resolved(resolved),
-        plain_transport(problem.has_plain_transport()),
-        quadrature({&solution.spaces->trial().element()}) {
-    error.is_model_problem = problem.is_model_problem();
+/// The tally of all ranks' cells.
+Tally combined(const Tally &own, MPI_Comm ranks) {
+  const std::array<double, 5> numbers{own.squares, own.largest, own.spread.weight, own.spread.mean,
+                                      own.spread.squares};
+  std::vector<double> all(numbers.size() * dealii::Utilities::MPI::n_mpi_processes(ranks));
+  MPI_Allgather(numbers.data(), numbers.size(), MPI_DOUBLE, all.data(), numbers.size(), MPI_DOUBLE,
+                ranks);
+  Tally sum;
+  for (std::size_t i = 0; i < all.size(); i += numbers.size()) {
+    sum.squares += all[i];
+    sum.largest = std::max(sum.largest, all[i + 1]);
+    sum.spread.add({all[i + 2], all[i + 3], all[i + 4]});
   }
-
-  const CellError &on(const CellIterator<dim> &cell) {
-    const auto geometry = CellGeometry<dim>::of(cell);
-    choose_rule(geometry);
-    quadrature.reinit(geometry, rule);
-    quadrature.get_shapes(0, shapes);
-    solution.spaces->trial().get_indices(cell, indices);
-
-    error.h = geometry.size();
-    error.at_vertices = 0;
-    for (const unsigned v : cell->vertex_indices()) // the vertices' unknowns come first
-      error.at_vertices =
-          std::max(error.at_vertices,
-                   std::abs(exact.value(position_of(cell->vertex(v))) - solution.u[indices[v]]));
-
-    error.points.resize(quadrature.size());
-    transport.resize(quadrature.size());
-    for (std::size_t q = 0; q < quadrature.size(); ++q) {
-      const auto x = quadrature.position(q);
-      // Differences from one nodal value keep the gradient's digits on small cells.
-      const double base = solution.u[indices[0]];
-      double e = exact.value(x) - base;
-      Tensor<1, dim> grad_e = exact.gradient(x);
-      for (unsigned i = 1; i < shapes.count; ++i) {
-        e -= (solution.u[indices[i]] - base) * shapes(q, i).value;
-        grad_e -= (solution.u[indices[i]] - base) * shapes(q, i).gradient;
-      }
-      const double a = problem.diffusion().value(x);
-      const auto b = problem.velocity_at(x);
-      transport[q] = plain_transport ? b[0] * e : b * grad_e + problem.reaction().value(x) * e;
-      error.points[q] = {
-          quadrature.weights()[q], e, grad_e.norm_square(), a, b.norm(), 0, a * grad_e[0]};
-    }
-    const double start = transport_so_far;
-    if (!plain_transport)
-      transport_so_far += integrate_running(transport, quadrature.weights(), rule.points);
-    for (std::size_t q = 0; q < quadrature.size(); ++q) {
-      error.points[q].transport = start + transport[q];
-      error.points[q].flux -= start + transport[q];
-    }
-    return error;
-  }
-
-private:
-  void choose_rule(const CellGeometry<dim> &geometry) {
-    rule.clear();
-    rule.points = 5;
-    if (!resolved)
-      return;
-    const unsigned degree =
-        std::max(exact.outline(geometry, rule.breaks), solution.spaces->degree() + 1) +
-        problem.outline_operator(geometry, rule.breaks);
-    rule.finish(2 * (plain_transport ? degree : degree + 1));
-  }
-
-  const Problem<dim> &problem;
-  const Solution<dim> &solution;
-  const Field<dim> &exact;
-  bool resolved;
-  bool plain_transport;
-  CellQuadrature<dim> quadrature;
-  CellRule<dim> rule;
-  Shapes<dim> shapes;
-  Indices indices;
-  std::vector<double> transport;
-  double transport_so_far = 0;
-  CellError error;
-};
+  return sum;
+}
 
 /// What a custom norm may use: every norm, then the mean and h.
 std::vector<std::string> custom_variables() {
@@ -120,26 +57,41 @@ std::vector<std::optional<double>> ErrorMeter<dim>::measure(const Solution<dim> 
                     [&](const auto &custom) { return custom.uses(norms[i].name); }))
       needed.push_back(i);
 
+  const auto any_needs = [&](double Norm::*weight) {
+    return dim > 1 &&
+           std::any_of(needed.begin(), needed.end(), [&](auto i) { return norms[i].*weight > 0; });
+  };
+  ErrorSampler<dim> sampler(problem, solution, exact, settings.resolved,
+                            any_needs(&Norm::form_supremum), any_needs(&Norm::transport_supremum));
   std::vector<Tally> tallies(norms.size());
-  Spread mean;
-  double h = 0;
-  ErrorSampler<dim> sampler(problem, solution, exact, settings.resolved);
-  for (const auto &cell : solution.spaces->mesh().active_cell_iterators()) {
-    const CellError &error = sampler.on(cell);
-    h = std::max(h, error.h);
-    if (region(CellGeometry<dim>::of(cell).centre(), error.h) == 0)
+  Tally region_tally; // the mean of the error, and the largest h
+  const Mesh<dim> &mesh = solution.spaces->mesh();
+  for (const auto &cell : mesh.own_cells()) {
+    const auto geometry = mesh.geometry(cell);
+    const bool counts = region(geometry.centre(), geometry.size()) != 0;
+    region_tally.largest = std::max(region_tally.largest, geometry.size());
+    if (!counts && dim > 1)
+      continue;
+    const CellError &error = sampler.on(cell); // in 1D the transport runs through every cell
+    if (!counts)
       continue;
     for (const auto i : needed)
       norms[i].gather(error, tallies[i]);
-    mean.add(error.measure(),
-             error.integral([](const auto &e) { return e.value; }) / error.measure());
+    region_tally.spread.add(error.measure(), error.integral([](const auto &e) { return e.value; }) /
+                                                 error.measure());
   }
 
+  region_tally = combined(region_tally, mesh.communicator());
+  const Spread &mean = region_tally.spread;
+  const auto [form_square, transport_square] = sampler.supremum_squares();
   std::vector<double> values;
-  values.reserve(tallies.size() + 2);
-  for (const auto &tally : tallies)
+  for (std::size_t i = 0; i < norms.size(); ++i) {
+    Tally tally = combined(tallies[i], mesh.communicator());
+    tally.squares +=
+        norms[i].form_supremum * form_square + norms[i].transport_supremum * transport_square;
     values.push_back(tally.norm());
-  values.insert(values.end(), {mean.mean, h});
+  }
+  values.insert(values.end(), {mean.mean, region_tally.largest});
 
   std::vector<std::optional<double>> result;
   const auto report = [&](double value) {

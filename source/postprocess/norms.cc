@@ -19,6 +19,8 @@ double diffusive_flux_square(const CellError &cell) {
 
 /// P: the spread of the transport's cell averages.
 void add_cell_average(const CellError &cell, Tally &tally, double factor) {
+  if (!cell.is_interval)
+    return;
   const double measure = cell.measure();
   tally.spread.add(factor * measure,
                    cell.integral([](const auto &e) { return e.transport; }) / measure);
@@ -37,6 +39,8 @@ void nodal(const CellError &cell, Tally &tally) {
 }
 
 void optimal(const CellError &cell, Tally &tally) {
+  if (!cell.is_interval)
+    return;
   if (cell.is_model_problem)
     tally.squares += diffusive_flux_square(cell);
   for (const auto &e : cell.points)
@@ -70,9 +74,9 @@ const std::vector<Norm> &all_norms() {
       {"L2", "The L2 norm of the error.", l2},
       {"H1", "The L2 norm of the error's gradient.", h1},
       {"nodal", "The largest error at a vertex.", nodal},
-      {"optimal", "The optimal trial norm: the supremum of b(v, e) / |v|.", optimal},
-      {"optimal_p1", "The discrete optimal norm of `galerkin`.", optimal_p1},
-      {"optimal_pg", "The discrete optimal norm of `upwind-pg`.", optimal_pg},
+      {"optimal", "The optimal trial norm: the supremum of b(v, e) / |v|.", optimal, 1},
+      {"optimal_p1", "The discrete optimal norm of `galerkin`.", optimal_p1, 0, 1},
+      {"optimal_pg", "The discrete optimal norm of `upwind-pg`.", optimal_pg, 0, 3.0 / 19},
       {"sd", "The streamline-diffusion norm.", sd},
       {"balanced", "The paper's balanced norm.", balanced},
   };

@@ -113,12 +113,13 @@ std::optional<double> inf_sup_constant(const Problem<1> &problem, const Spaces<1
     return std::nullopt;
   DenseMatrix form_matrix(test.count, trial.count);
   DenseMatrix test_product(test.count, test.count);
-  OptimalProduct optimal(trial.count, static_cast<int>(spaces.mesh().n_active_cells()));
+  OptimalProduct optimal(trial.count,
+                         static_cast<int>(spaces.mesh().triangulation->n_active_cells()));
   std::array<int, 2> end_numbers{};
 
   CellAssembler<1> assembler(problem, spaces, form);
   LocalSystem local;
-  for (const auto &cell : spaces.mesh().active_cell_iterators()) {
+  for (const auto &cell : spaces.mesh().own_cells()) {
     assembler.reinit(cell, 1);
     const auto rows = test.of(assembler.test_indices);
     const auto columns = trial.of(assembler.trial_indices);

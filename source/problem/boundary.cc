@@ -1,5 +1,6 @@
 #include <layerfem/problem/boundary.h>
 
+#include <layerfem/input/text.h>
 #include <layerfem/input/values.h>
 
 #include <optional>
@@ -7,73 +8,66 @@
 namespace layerfem {
 namespace {
 
-/// The formulas of one entry by boundary id.
-struct Assignment {
-  std::map<unsigned, Entry> named;
-  std::optional<Entry> all;
-
-  Assignment(const std::vector<NamedFormula> &formulas, const std::vector<BoundaryPart> &parts) {
-    std::vector<std::string> names;
-    names.reserve(parts.size() + 1);
-    for (const auto &part : parts)
-      names.push_back(part.name);
-    names.emplace_back("all");
-    for (const auto &[typed, formula] : formulas) {
-      const auto name = choice(formula.part(typed), names, "boundary part");
-      bool is_new = name != "all" || !all;
-      if (name == "all")
-        all = formula;
-      for (const auto &part : parts)
-        if (part.name == name)
-          is_new = is_new && named.emplace(part.id, formula).second;
-      if (!is_new)
-        formula.reject("names the part " + name + " twice");
+/// The formulas of one entry, by the index of their part. The last part is "all".
+std::vector<std::optional<Entry>> by_part(const std::vector<NamedFormula> &formulas,
+                                          const std::vector<BoundaryPart> &parts) {
+  std::vector<std::string> names;
+  std::vector<std::size_t> owners;
+  for (std::size_t i = 0; i < parts.size(); ++i)
+    for (const auto &name : parts[i].names) {
+      names.push_back(name);
+      owners.push_back(i);
     }
+  std::vector<std::optional<Entry>> result(parts.size());
+  for (const auto &[typed, formula] : formulas) {
+    const auto name = choice(formula.part(typed), names, "boundary part");
+    auto &slot = result[owners[std::find(names.begin(), names.end(), name) - names.begin()]];
+    if (slot)
+      formula.reject("names the part " + in_quotes(name) + " twice");
+    slot = formula;
   }
-
-  bool names(unsigned id) const { return named.count(id) > 0; }
-  std::optional<Entry> on(unsigned id) const { return names(id) ? named.at(id) : all; }
-};
+  return result;
+}
 
 } // namespace
 
-std::vector<BoundaryPart> box_sides(int dim) {
-  std::vector<BoundaryPart> sides{{"left", 0}, {"right", 1}, {"bottom", 2},
-                                  {"top", 3},  {"front", 4}, {"back", 5}};
-  sides.resize(2 * static_cast<std::size_t>(dim));
-  return sides;
-}
+std::vector<BoundaryCondition> boundary_conditions(const BoundarySettings &settings,
+                                                   const std::vector<BoundaryPart> &given_parts,
+                                                   const Scope &scope,
+                                                   const std::vector<std::string> &variables) {
+  std::vector<BoundaryPart> parts;
+  for (const auto &[name, formula] : settings.parts)
+    parts.push_back({{name},
+                     [test = std::make_shared<Expression>(formula, scope, variables)](
+                         const double *x, unsigned) { return test->evaluate(x) != 0; }});
+  parts.insert(parts.end(), given_parts.begin(), given_parts.end());
+  parts.push_back({{"all"}, [](const double *, unsigned) { return true; }});
 
-std::map<unsigned, BoundaryCondition>
-boundary_conditions(const BoundarySettings &settings, const std::vector<BoundaryPart> &parts,
-                    const Scope &scope, const std::vector<std::string> &variables) {
-  const Assignment dirichlet(settings.dirichlet, parts);
-  const Assignment neumann(settings.neumann, parts);
-  const Assignment robin(settings.robin, parts);
-  if (dirichlet.all && neumann.all)
-    neumann.all->reject("\"all\" has a Dirichlet condition too. Name the parts, or leave "
-                        "Dirichlet empty with \"set Dirichlet =\".");
-  const auto compiled = [&](const std::optional<Entry> &formula) {
-    return Expression(formula.value_or(settings.dirichlet_entry.part("0")), scope, variables);
-  };
-  for (const auto *assignment : {&dirichlet, &neumann, &robin})
-    compiled(assignment->all); // a fault is one also where named parts override it
+  const auto dirichlet = by_part(settings.dirichlet, parts);
+  const auto neumann = by_part(settings.neumann, parts);
+  const auto robin = by_part(settings.robin, parts);
+  if (dirichlet.back() && neumann.back())
+    neumann.back()->reject("\"all\" has a Dirichlet condition too. Name the parts, or leave "
+                           "Dirichlet empty with \"set Dirichlet =\".");
+  if (dirichlet.back() && robin.back() && settings.neumann.empty() && settings.robin.size() == 1)
+    robin.back()->reject("applies nowhere, since every part has a Dirichlet condition. Name its "
+                         "part, as in \"right: 1\".");
 
-  std::map<unsigned, BoundaryCondition> conditions;
-  bool robin_is_used = !robin.all;
-  for (const auto &[name, id] : parts) {
-    for (const auto *natural : {&neumann, &robin})
-      if (dirichlet.names(id) && natural->names(id))
-        natural->on(id)->reject("the part " + name + " has a Dirichlet condition too");
-    const bool is_dirichlet = dirichlet.on(id) && !neumann.names(id) && !robin.names(id);
-    robin_is_used = robin_is_used || !is_dirichlet;
-    conditions.emplace(id, BoundaryCondition{is_dirichlet,
-                                             compiled((is_dirichlet ? dirichlet : neumann).on(id)),
-                                             compiled(is_dirichlet ? std::nullopt : robin.on(id))});
+  std::vector<BoundaryCondition> conditions;
+  for (std::size_t i = 0; i < parts.size(); ++i) {
+    const bool is_all = i + 1 == parts.size();
+    if (const auto &natural = neumann[i] ? neumann[i] : robin[i];
+        !is_all && dirichlet[i] && natural)
+      natural->reject("the part " + in_quotes(parts[i].names.back()) +
+                      " has a Dirichlet condition too");
+    const auto compiled = [&](const std::vector<std::optional<Entry>> &formulas) {
+      const Entry zero = settings.dirichlet_entry.part("0");
+      return Expression(formulas[i].value_or(formulas.back().value_or(zero)), scope, variables);
+    };
+    if (is_all || dirichlet[i] || neumann[i] || robin[i])
+      conditions.push_back({parts[i], dirichlet[i].has_value(),
+                            compiled(dirichlet[i] ? dirichlet : neumann), compiled(robin)});
   }
-  if (!robin_is_used)
-    robin.all->reject("applies nowhere, since every part has a Dirichlet condition. Name its "
-                      "part, as in \"right: 1\".");
   return conditions;
 }
 

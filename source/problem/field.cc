@@ -1,6 +1,5 @@
 #include <layerfem/problem/field.h>
 
-#include <layerfem/input/text.h>
 #include <layerfem/problem/approximation.h>
 
 namespace layerfem {
@@ -28,17 +27,16 @@ unsigned outline_of(const Profile &profile, double left, double right,
 
 } // namespace
 
-Field<1>::Field(const Entry &entry, const Scope &scope, const Point<1> &lower,
-                const Point<1> &upper)
-    : values(lower[0]), slopes(lower[0]), formula(Expression(entry, scope, {"x"})) {
-  auto approximation = approximate(*formula, lower[0], upper[0], Yardstick::integral);
+Field<1>::Field(const Entry &entry, const Scope &scope, const Domain<1> &domain)
+    : values(domain.lower[0]), slopes(domain.lower[0]), formula(Expression(entry, scope, {"x"})) {
+  auto approximation = approximate(*formula, domain.lower[0], domain.upper[0], Yardstick::integral);
   values = std::move(approximation.profile);
   slopes = values.derivative();
   fit_accuracy = approximation.accuracy;
   if (formula->is_constant())
     constant = (*formula)({0});
   else if (values.size() == 1 && values.degree(0) == 0)
-    constant = values(lower[0]);
+    constant = values(domain.lower[0]);
 }
 
 unsigned Field<1>::outline(const CellGeometry<1> &cell, Breaks<1> &breaks) const {
@@ -49,20 +47,5 @@ unsigned Field<1>::outline(const CellGeometry<1> &cell, Breaks<1> &breaks) const
   const unsigned degree = outline_of(values, left, right, breaks[0]);
   return formula ? degree : std::max(degree, outline_of(slopes, left, right, breaks[0]));
 }
-
-template <int dim>
-double CellFormula<dim>::operator()(const Point<dim> &centre, double h) const {
-  std::array<double, dim + 1> arguments;
-  std::copy_n(&centre[0], dim, arguments.begin());
-  arguments[dim] = h;
-  const double value = formula.evaluate(arguments.data());
-  if (!std::isfinite(value))
-    formula.entry().reject(in_quotes(formula.entry().text) +
-                           " is not finite on the cell at x = " + rounded_text(centre[0], 6));
-  return value;
-}
-
-#define INSTANTIATE(dim) template class CellFormula<dim>;
-LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -1,7 +1,6 @@
 #include <layerfem/problem/problem.h>
 
 #include <layerfem/input/text.h>
-#include <layerfem/input/values.h>
 #include <layerfem/problem/interval.h>
 
 namespace layerfem {
@@ -16,26 +15,6 @@ Scope scope_for(const ProblemSettings &settings, double epsilon) {
   return scope;
 }
 
-std::vector<Entry> components(const Entry &entry, char separator, std::size_t dim) {
-  auto parts = items(entry, separator);
-  if (parts.size() != dim)
-    entry.reject(
-        in_quotes(entry.text) + " has " + std::to_string(parts.size()) +
-        " components in a problem of dimension " + std::to_string(dim) +
-        (separator == ',' ? ". Write decimals with a point, and join points by \";\"." : ""));
-  return parts;
-}
-
-template <int dim>
-Point<dim> corner(const Entry &entry, const Scope &scope) {
-  const auto parts = items(entry, ';').size() == 1 ? std::vector<Entry>(dim, items(entry, ';')[0])
-                                                   : components(entry, ';', dim);
-  Point<dim> point;
-  for (int d = 0; d < dim; ++d)
-    point[d] = constant_value(parts[d], scope);
-  return point;
-}
-
 std::vector<Entry> velocity_components(const Entry &entry, int dim) {
   if (!entry.text.empty())
     return components(entry, ';', dim);
@@ -44,18 +23,21 @@ std::vector<Entry> velocity_components(const Entry &entry, int dim) {
   return along_x;
 }
 
+/// From the root of -a m^2 + b m + c = 0 that decays inward, in the form that does not cancel.
+double decay_length(double a, double outward_velocity, double c) {
+  const double sum =
+      std::abs(outward_velocity) + std::sqrt(outward_velocity * outward_velocity + 4 * a * c);
+  if (a <= 0 || sum == 0)
+    return HUGE_VAL;
+  return outward_velocity < 0 ? sum / (2 * c) : 2 * a / sum;
+}
+
 } // namespace
 
 template <int dim>
 Problem<dim>::Problem(const Settings &settings, double epsilon)
-    : epsilon(epsilon), scope(scope_for(settings.problem, epsilon)),
-      lower(corner<dim>(settings.mesh.lower_corner, scope)),
-      upper(corner<dim>(settings.mesh.upper_corner, scope)) {
-  for (int d = 0; d < dim; ++d)
-    if (!(upper[d] - lower[d] > 1e-9 * std::abs(upper[d])) || !std::isnormal(diameter()))
-      settings.mesh.upper_corner.reject(rounded_text(upper[d], 10) +
-                                        " is not a workable distance above the Lower corner, " +
-                                        rounded_text(lower[d], 10));
+    : Domain<dim>(settings.mesh, scope_for(settings.problem, epsilon)), epsilon(epsilon),
+      scope(scope_for(settings.problem, epsilon)) {
   Faults faults;
   const ProblemSettings &given = settings.problem;
   std::vector<Entry> entries{given.diffusion, given.reaction, given.source};
@@ -65,16 +47,71 @@ Problem<dim>::Problem(const Settings &settings, double epsilon)
   });
   for (const auto &entry : entries)
     faults.check([&] {
-      fields.emplace_back(entry, scope, lower, upper);
-      if (fields.back().accuracy() > 1e-8)
-        warnings.push_back(entry.message("is rough or noisy, and is integrated to only about " +
-                                         rounded_text(fields.back().accuracy())));
+      fields.emplace_back(entry, scope, *this);
+      if constexpr (dim == 1)
+        if (fields.back().accuracy() > 1e-8)
+          warnings.push_back(entry.message("is rough or noisy, and is integrated to only about " +
+                                           rounded_text(fields.back().accuracy())));
     });
   faults.check([&] {
-    boundary = boundary_conditions(settings.boundary, box_sides(dim), scope, coordinate_names(dim));
+    conditions =
+        boundary_conditions(settings.boundary, this->parts(), scope, coordinate_names(dim));
   });
   faults.throw_if_any();
-  check_well_posed(*this, settings);
+  faults.check([&] { check_diffusion(given.diffusion); });
+  faults.check([&] { survey_boundary(settings); });
+  faults.throw_if_any();
+}
+
+template <int dim>
+void Problem<dim>::check_diffusion(const Entry &entry) const {
+  const auto refuse = [&](const std::string &where) {
+    entry.reject(in_quotes(entry.text) + " is negative " + where);
+  };
+  if constexpr (dim == 1) {
+    const Profile &a = diffusion().profile();
+    const double rounding = 4e-15 * a.range().magnitude();
+    for (std::size_t piece = 0; piece < a.size(); ++piece)
+      if (chebyshev::range(a.series(piece)).min < -rounding)
+        refuse("somewhere between x = " + rounded_text(a.breaks()[piece]) + " and " +
+               rounded_text(a.breaks()[piece + 1]));
+  } else
+    for (const auto &point : this->inner_points())
+      if (diffusion().value(position_of(point)) < 0)
+        refuse("at " + point_text(point));
+}
+
+template <int dim>
+void Problem<dim>::survey_boundary(const Settings &settings) {
+  const auto &cells = settings.mesh.cells;
+  const unsigned finest = *std::max_element(cells.begin(), cells.end());
+  std::set<const BoundaryCondition *> used;
+  bool has_robin = false;
+  for (const auto &facet : this->facets(std::min(finest, dim == 2 ? 8192U : 256U))) {
+    const BoundaryCondition &condition = condition_at(facet.centre, facet.id);
+    used.insert(&condition);
+    (condition.is_dirichlet ? has_dirichlet : has_natural) = true;
+    for (const Expression *formula : {&condition.value, &condition.robin})
+      if (!std::isfinite(formula->evaluate(facet.centre.begin_raw())))
+        formula->entry().reject(in_quotes(formula->entry().text) + " is not finite at " +
+                                point_text(facet.centre));
+    has_robin = has_robin || condition.robin.evaluate(facet.centre.begin_raw()) != 0;
+  }
+  for (const auto &condition : conditions)
+    if (used.count(&condition) == 0 && &condition != &conditions.back())
+      condition.value.entry().reject("the part " + in_quotes(condition.part.names.back()) +
+                                     " has no boundary face, or other parts take them all");
+  if (!has_dirichlet && !has_robin && reaction().is_zero())
+    settings.boundary.dirichlet_entry.reject(
+        "with no Dirichlet or Robin part and Reaction = 0, the solution is not unique: any "
+        "constant can be added to it. Give u on some part of the boundary.");
+}
+
+template <int dim>
+const BoundaryCondition &Problem<dim>::condition_at(const Point<dim> &centre, unsigned id) const {
+  return *std::find_if(conditions.begin(), conditions.end(), [&](const auto &condition) {
+    return condition.part.contains(centre.begin_raw(), id);
+  });
 }
 
 template <int dim>
@@ -94,19 +131,6 @@ bool Problem<dim>::has_plain_transport() const {
 }
 
 template <int dim>
-bool Problem<dim>::is_model_problem() const {
-  return has_plain_transport() && diffusion().is_constant() &&
-         std::all_of(boundary.begin(), boundary.end(),
-                     [](const auto &part) { return part.second.is_dirichlet; });
-}
-
-template <int dim>
-bool Problem<dim>::has_dirichlet_part() const {
-  return std::any_of(boundary.begin(), boundary.end(),
-                     [](const auto &part) { return part.second.is_dirichlet; });
-}
-
-template <int dim>
 Point<dim> read_point(const Entry &entry, const Scope &scope) {
   Point<dim> point;
   const auto parts = components(entry, ',', dim);
@@ -115,9 +139,33 @@ Point<dim> read_point(const Entry &entry, const Scope &scope) {
   return point;
 }
 
+// Where the flow stops at a side, or runs along it, its rate of change takes the part of c.
+template <int dim>
+double layer_width(const Problem<dim> &problem, unsigned side) {
+  if constexpr (dim == 1) {
+    const End end = ends_of(problem)[side];
+    const double turning = end.b == 0 ? std::abs(problem.velocity(0).slope()(end.x)) : 0;
+    return decay_length(end.a, end.b * end.normal, std::max({end.c, turning, 0.0}));
+  } else {
+    std::vector<double> widths;
+    for (const auto &facet : problem.facets(16))
+      if (facet.id == side && problem.condition_at(facet.centre, side).is_dirichlet) {
+        const auto x = position_of(facet.centre);
+        const auto b = problem.velocity_at(x);
+        const bool is_along = std::abs(b * facet.normal) <= 1e-12 * b.norm();
+        widths.push_back(decay_length(
+            problem.diffusion().value(x), b * facet.normal,
+            std::max(problem.reaction().value(x), is_along ? b.norm() / problem.diameter() : 0)));
+      }
+    std::sort(widths.begin(), widths.end());
+    return widths.empty() ? HUGE_VAL : widths[(widths.size() - 1) / 2];
+  }
+}
+
 #define INSTANTIATE(dim)                                                                           \
   template class Problem<dim>;                                                                     \
-  template Point<dim> read_point(const Entry &, const Scope &);
+  template Point<dim> read_point(const Entry &, const Scope &);                                    \
+  template double layer_width(const Problem<dim> &, unsigned);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

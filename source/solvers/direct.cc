@@ -48,7 +48,7 @@ class DirectInverse : public Inverse {
 public:
   explicit DirectInverse(const LinearSystem &system)
       : merged(system.is_saddle_point() ? merged_blocks(system) : nullptr),
-        whole(merged ? *merged : system.B().trilinos_matrix()), factors(whole) {}
+        whole(merged ? *merged : system.B().trilinos_matrix()), factors(whole, system.dim) {}
 
   unsigned apply(BlockVector &x, const BlockVector &rhs, double /*reduction*/,
                  unsigned /*most_iterations*/) const override {

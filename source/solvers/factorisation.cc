@@ -2,16 +2,32 @@
 
 #include <layerfem/solvers/solve_failure.h>
 
-#include <Amesos_Klu.h>
+#include <Amesos.h>
+#include <Amesos_BaseSolver.h>
+#include <Epetra_Comm.h>
+#include <Teuchos_ParameterList.hpp>
 
 namespace layerfem {
 
 // Amesos takes the matrix and the right-hand side as writable, and leaves them as they are.
-Factorisation::Factorisation(const Epetra_CrsMatrix &matrix) {
+Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim) {
   problem.SetOperator(const_cast<Epetra_CrsMatrix *>(&matrix));
-  solver = std::make_unique<Amesos_Klu>(problem);
-  if (solver->SymbolicFactorization() != 0 || solver->NumericFactorization() != 0)
-    throw SolveFailure("singular system");
+  Amesos factory;
+  const bool by_mumps = dim > 1 && matrix.NumGlobalRows() > 1000 && factory.Query("Amesos_Mumps");
+  solver.reset(factory.Create(by_mumps ? "Amesos_Mumps" : "Amesos_Klu", problem));
+  Teuchos::ParameterList options;
+  options.set("DebugLevel", 0);
+  options.sublist("mumps").set("ICNTL(14)", 200); // room for pivoting, in percent
+  solver->SetParameters(options);
+  const auto on_all_ranks = [&](int status) {
+    int failed = status != 0 ? 1 : 0;
+    int any_failed = 0;
+    matrix.Comm().MaxAll(&failed, &any_failed, 1);
+    if (any_failed != 0)
+      throw SolveFailure("singular system");
+  };
+  on_all_ranks(solver->SymbolicFactorization());
+  on_all_ranks(solver->NumericFactorization());
 }
 
 Factorisation::~Factorisation() = default;

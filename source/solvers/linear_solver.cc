@@ -1,5 +1,6 @@
 #include <layerfem/solvers/linear_solver.h>
 
+#include <layerfem/solvers/inner_solver.h>
 #include <layerfem/solvers/inverse.h>
 #include <layerfem/solvers/solve_failure.h>
 
@@ -15,25 +16,33 @@ namespace {
 constexpr double worst_sensitivity = 1e-3;
 constexpr double correction_reduction = 1e-3;
 constexpr unsigned most_corrections = 8;
+/// The iterations after which `auto` gives up the block solver.
+constexpr unsigned patience = 300;
 
 SolveFailure nearly_singular() {
   return SolveFailure("singular or nearly singular system: rounding decides the solution");
 }
 
+std::unique_ptr<Inverse> inverse_for(const LinearSystem &system, SolverType type) {
+  if (type == SolverType::direct)
+    return direct_inverse(system);
+  if (!system.is_saddle_point())
+    return square_inverse(system);
+  return type == SolverType::uzawa ? uzawa_inverse(system) : block_inverse(system);
+}
+
 class Solver {
 public:
   Solver(const LinearSystem &system, const SolverSettings &settings)
-      : system(system), settings(settings),
-        is_direct(!system.is_saddle_point() || settings.type == SolverType::direct),
-        inverse(is_direct                            ? direct_inverse(system)
-                : settings.type == SolverType::block ? block_inverse(system)
-                                                     : uzawa_inverse(system)),
+      : system(system), settings(settings), inverse(inverse_for(system, settings.type)),
         rhs(system.load), change(system.load) {}
 
   SolverReport solve(BlockVector &x) {
     x.reinit(system.load);
     const double last_change = refine(x);
     const double size = u_size(x);
+    if (!inverse->has_factors()) // iterations would not have converged on a singular system
+      return {iterations, last_change};
     Vector shape(x.block(system.u_block()));
     shape = 1;
     const double sensitivity = response(system.entry_sizes(shape));
@@ -41,13 +50,19 @@ public:
         !(last_change <= std::max(worst_sensitivity, settings.tolerance) * x.linfty_norm()))
       throw nearly_singular();
     // Corrections from differences do better than the sensitivity says; ask again if it matters.
-    const double rounding = sensitivity < 1e-13
+    const double rounding = sensitivity < (system.dim == 1 ? 1e-13 : 1e-9)
                                 ? sensitivity * size
                                 : response(system.term_sizes(x.block(system.u_block())));
-    return {is_direct ? std::nullopt : std::optional(iterations), last_change + rounding};
+    return {is_direct() && iterations == 0 ? std::nullopt : std::optional(iterations),
+            last_change + rounding, is_direct() && iterations > 0};
   }
 
 private:
+  bool is_direct() const {
+    return settings.type == SolverType::direct ||
+           (!system.is_saddle_point() && inverse->has_factors());
+  }
+
   double u_size(const BlockVector &x) const {
     const Vector &u = x.block(system.u_block());
     return std::isfinite(u.l1_norm()) ? u.linfty_norm() : NAN;
@@ -56,9 +71,12 @@ private:
   /// A small residual is no small error here, so correct x until the corrections are small or
   /// stop falling. Returns the size of the last one.
   double refine(BlockVector &x) {
-    const double tolerance = is_direct ? 4 * DBL_EPSILON : settings.tolerance;
+    const double tolerance = is_direct() ? 4 * DBL_EPSILON : settings.tolerance;
+    // Where iterations are dear, count on each correction to gain what it is asked for.
+    const bool is_dear = system.dim > 1 && !is_direct();
+    const double gain = is_dear ? correction_reduction : 1;
     iterations =
-        inverse->apply(x, system.load, std::max(tolerance, 1e-13), settings.max_iterations);
+        inverse->apply(x, system.load, std::max(tolerance / gain, 1e-13), settings.max_iterations);
     double last_change = HUGE_VAL;
     for (unsigned step = 0; step < most_corrections; ++step) {
       if (!std::isfinite(u_size(x)))
@@ -69,7 +87,7 @@ private:
           inverse->apply(change, rhs, correction_reduction, settings.max_iterations - iterations);
       x += change;
       const double previous = std::exchange(last_change, u_size(change));
-      if (last_change <= tolerance * u_size(x) || last_change > previous / 4)
+      if (gain * last_change <= tolerance * u_size(x) || last_change > previous / 4)
         break;
     }
     return last_change;
@@ -84,7 +102,7 @@ private:
 
   /// How far u moves if each equation is off by a random rounding error in a term of this size.
   double response(const Vector &sizes) {
-    std::minstd_rand generator(1);
+    std::minstd_rand generator(1 + sizes.local_range().first);
     std::uniform_real_distribution<double> rounding(-DBL_EPSILON, DBL_EPSILON);
     double largest = 0;
     // With few equations, one draw is too likely to miss the direction that matters.
@@ -100,7 +118,6 @@ private:
 
   const LinearSystem &system;
   const SolverSettings &settings;
-  bool is_direct;
   std::unique_ptr<Inverse> inverse;
   BlockVector rhs;
   BlockVector change;
@@ -111,9 +128,19 @@ private:
 
 SolverReport solve_system(const LinearSystem &system, const SolverSettings &settings,
                           BlockVector &x) {
+  if (!std::isfinite(system.load.l1_norm() + system.row_sums.l1_norm()))
+    throw SolveFailure("a coefficient or a boundary value is not finite on this mesh");
+  const bool may_turn_direct = settings.type == SolverType::automatic && system.is_saddle_point() &&
+                               settings.max_iterations > patience &&
+                               can_be_factorised(system.load.size(), system.dim);
+  SolverSettings first_try = settings;
+  if (may_turn_direct)
+    first_try.max_iterations = patience;
   try {
-    return Solver(system, settings).solve(x);
+    return Solver(system, first_try).solve(x);
   } catch (const dealii::SolverControl::NoConvergence &failure) {
+    if (may_turn_direct)
+      return {patience, solve_system(system, {SolverType::direct}, x).uncertainty, true};
     if (!std::isfinite(failure.last_residual))
       throw nearly_singular();
     throw SolveFailure("no convergence in " + std::to_string(settings.max_iterations) +

@@ -9,14 +9,21 @@ namespace {
 template <int dim>
 std::vector<double> values_in(const Space<dim> &space, Vector &unknowns) {
   space.constraints.distribute(unknowns);
-  return {unknowns.begin(), unknowns.end()};
+  if (dealii::Utilities::MPI::n_mpi_processes(space.mesh.communicator()) == 1)
+    return {unknowns.begin(), unknowns.end()};
+  Vector ghosted(space.dofs.locally_owned_dofs(), space.relevant, space.mesh.communicator());
+  ghosted = unknowns;
+  std::vector<double> values;
+  for (const auto index : space.relevant)
+    values.push_back(std::as_const(ghosted)(index));
+  return values;
 }
 
 } // namespace
 
 template <int dim>
 Solution<dim> solve(const Problem<dim> &problem, const WeakForm<dim> &form,
-                    std::unique_ptr<dealii::Triangulation<dim>> mesh, unsigned degree,
+                    std::shared_ptr<Mesh<dim>> mesh, unsigned degree,
                     const SolverSettings &settings) {
   Solution<dim> solution;
   solution.spaces =
@@ -27,6 +34,7 @@ Solution<dim> solve(const Problem<dim> &problem, const WeakForm<dim> &form,
   const SolverReport report = solve_system(system, settings, x);
 
   solution.iterations = report.iterations;
+  solution.turned_direct = report.turned_direct;
   solution.uncertainty = report.uncertainty;
   solution.u = values_in(solution.spaces->trial(), x.block(system.u_block()));
   if (system.is_saddle_point()) {
@@ -40,8 +48,7 @@ Solution<dim> solve(const Problem<dim> &problem, const WeakForm<dim> &form,
 
 #define INSTANTIATE(dim)                                                                           \
   template Solution<dim> solve(const Problem<dim> &, const WeakForm<dim> &,                        \
-                               std::unique_ptr<dealii::Triangulation<dim>>, unsigned,              \
-                               const SolverSettings &);
+                               std::shared_ptr<Mesh<dim>>, unsigned, const SolverSettings &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -1,7 +1,9 @@
 #include <layerfem/study/batch.h>
 
+#include <layerfem/input/limits.h>
+#include <layerfem/input/text_file.h>
 #include <layerfem/output/recorder.h>
-#include <layerfem/study/mpi_session.h>
+#include <layerfem/study/ranks.h>
 #include <layerfem/study/study.h>
 
 #include <iostream>
@@ -29,15 +31,17 @@ struct Job {
     else if (is_shared)
       path /= stem;
     origin = request.output.empty() ? given : Entry{request.output, file, "--output"};
-    folder.emplace(path, origin, planned_files(settings), all_inputs, settings.parameter_text);
+    folder.emplace(path, origin, planned_files(settings, ranks::count()), all_inputs,
+                   settings.parameter_text);
   }
 
   bool run(bool quiet) {
-    Recorder recorder(stem, settings, study->coordinates(), *folder, quiet);
-    study->run(recorder);
-    recorder.finish(names_of(vocabulary().methods));
-    return std::all_of(recorder.results().begin(), recorder.results().end(),
-                       [](const Result &result) { return result.is_ok(); });
+    std::optional<Recorder> recorder;
+    ranks::on_first(
+        [&] { recorder.emplace(stem, settings, study->coordinates(), *folder, quiet); });
+    const bool all_succeeded = study->run(recorder ? &*recorder : nullptr);
+    ranks::on_first([&] { recorder->finish(names_of(vocabulary().methods)); });
+    return all_succeeded;
   }
 
   std::string file;
@@ -60,6 +64,8 @@ std::list<Job> prepare_jobs(const Request &request) {
   std::map<fs::path, std::string> users;
   for (auto &job : jobs)
     faults.check([&] {
+      if (!ranks::is_first())
+        return;
       job.choose_folder(request, inputs);
       std::error_code ignored;
       const auto place =
@@ -67,7 +73,9 @@ std::list<Job> prepare_jobs(const Request &request) {
       if (const auto [user, is_first] = users.emplace(place, job.file); !is_first)
         job.origin.reject(user->second + " writes to " + job.folder->path().string() + " too");
     });
-  faults.throw_if_any();
+  ranks::on_first([&] { faults.throw_if_any(); });
+  if (jobs.size() < request.files.size())
+    throw std::runtime_error("a rank cannot read the input that the first rank reads");
   return jobs;
 }
 
@@ -85,9 +93,11 @@ void claim_folders(std::list<Job> &jobs) {
 } // namespace
 
 bool run_batch(const Request &request) {
-  std::optional<MpiSession> mpi;
-  if (MpiSession::was_launched() && !mpi.emplace().is_first_rank())
-    return true;
+  if (std::count(request.files.begin(), request.files.end(), "-") > 0 && ranks::count() > 1) {
+    std::string bytes;
+    ranks::on_first([&] { bytes = read_bytes("-", limits::parameter_file_bytes); });
+    replace_standard_input(ranks::broadcast(bytes));
+  }
   auto jobs = prepare_jobs(request);
   if (request.validate) {
     for (const auto &job : jobs) {
@@ -98,9 +108,8 @@ bool run_batch(const Request &request) {
     }
     return true;
   }
-  claim_folders(jobs);
-  if (!mpi)
-    mpi.emplace();
+  ranks::on_first([&] { claim_folders(jobs); });
+  ranks::start();
   clean_up_on_interrupt();
   bool all_succeeded = true;
   for (auto &job : jobs) {

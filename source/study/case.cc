@@ -3,8 +3,6 @@
 #include <layerfem/assembly/cell_assembler.h>
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
-#include <layerfem/mesh/interval_mesh.h>
-#include <layerfem/mesh/triangulation.h>
 #include <layerfem/output/recorder.h>
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/evaluation.h>
@@ -12,12 +10,17 @@
 #include <layerfem/problem/interval.h>
 #include <layerfem/problem/model_solution.h>
 #include <layerfem/solvers/solve_failure.h>
+#include <layerfem/study/ranks.h>
 #include <layerfem/study/tolerance.h>
+
+#include <deal.II/base/mpi.h>
 
 #include <chrono>
 
 namespace layerfem {
 namespace {
+
+namespace mpi = dealii::Utilities::MPI;
 
 /// Whether the reduced solutions w and theta exist and differ, so that there is a layer between.
 bool has_reduced_pair(const Problem<1> &problem) {
@@ -39,7 +42,7 @@ public:
     result.epsilon = problem.epsilon;
     result.given_cells = the_case.cells;
     result.degree = degree_for(settings, the_case.method);
-    result.name = solve_name(result.method, result.epsilon, the_case.cells);
+    result.name = solve_name(settings, result.method, result.epsilon, the_case.cells);
     result.errors.resize(settings.errors.columns().size());
     result.rates.resize(result.errors.size());
   }
@@ -63,9 +66,9 @@ public:
         outcome.samples = sample(solution, reference);
     } catch (const SolveFailure &failure) {
       result.status = failure.what();
-    } catch (const InputError &error) {
-      result.status = std::string("bad input on the refined mesh: ") + error.what();
     } catch (const std::bad_alloc &) {
+      if (dim > 1 && ranks::count() > 1)
+        throw; // the other ranks would wait for this one
       result.status = "out of memory";
     }
     stop_clock();
@@ -78,10 +81,10 @@ private:
   }
 
   void find_solution() {
-    const auto nodes = interval_nodes(problem, settings.mesh, the_case.cells, result.degree);
-    result.cells = the_case.cells;
+    const auto mesh = make_mesh(problem, settings.mesh, the_case.cells, result.degree);
+    result.cells = mesh->triangulation->n_global_active_cells();
     if (settings.mesh.tolerance > 0) {
-      auto adapted = solve_to_tolerance(problem, *form, nodes, result.degree,
+      auto adapted = solve_to_tolerance(problem, *form, mesh, result.degree,
                                         settings.mesh.tolerance, settings.solver);
       solution = std::move(adapted.solution);
       result.estimate = adapted.estimate;
@@ -90,35 +93,47 @@ private:
       return;
     }
     try {
-      solution = solve(problem, *form, triangulate(nodes), result.degree, settings.solver);
+      solution = solve(problem, *form, mesh, result.degree, settings.solver);
     } catch (const SolveFailure &) {
-      describe_mesh(Spaces<dim>(triangulate(nodes), result.degree, form->test_space(), problem));
+      describe_mesh(Spaces<dim>(mesh, result.degree, form->test_space(), problem));
       throw;
     }
   }
 
   void describe_mesh(const Spaces<dim> &spaces) {
-    result.cells = spaces.mesh().n_active_cells();
+    const Mesh<dim> &mesh = spaces.mesh();
+    result.cells = mesh.triangulation->n_global_active_cells();
     result.unknowns = spaces.trial().unknowns();
-    result.h = 0;
-    for (const auto &cell : spaces.mesh().active_cell_iterators()) {
-      const auto facts = cell_facts(problem, CellGeometry<dim>::of(cell), result.degree);
-      result.h = std::max(*result.h, facts.h);
+    double h = 0;
+    for (const auto &cell : mesh.own_cells()) {
+      const auto geometry = mesh.geometry(cell);
+      const auto facts = cell_facts(problem, geometry, result.degree);
+      h = std::max(h, facts.h);
       regime.largest_peclet = std::max(regime.largest_peclet, facts.peclet());
       for (const unsigned face : cell->face_indices())
-        if (cell->at_boundary(face) && facts.direction[0] * (face == 0 ? -1 : 1) > 0 &&
-            problem.boundary.at(cell->face(face)->boundary_id()).is_dirichlet)
+        if (cell->at_boundary(face) && facts.direction * geometry.face_normal(face) > 0.1 &&
+            problem.condition_at(geometry.face_centre(face), cell->face(face)->boundary_id())
+                .is_dirichlet)
           regime.outflow_peclet = std::max(regime.outflow_peclet, facts.peclet());
     }
-    if (problem.is_model_problem() && !has_reduced_pair(problem))
-      regime.outflow_peclet = 0;
+    result.h = mpi::max(h, mesh.communicator());
+    regime = {mpi::max(regime.largest_peclet, mesh.communicator()),
+              mpi::max(regime.outflow_peclet, mesh.communicator())};
+    if constexpr (dim == 1) {
+      if (problem.is_model_problem() && !has_reduced_pair(problem))
+        regime.outflow_peclet = 0;
+      if (settings.errors.stability_constants)
+        add_stability_constant(spaces);
+    }
     if (const auto caution = the_case.method.caution(regime);
         !caution.empty() && settings.mesh.tolerance == 0)
       remark(result.method, false, caution);
+  }
 
-    if (settings.errors.stability_constants && *result.unknowns <= limits::stability_unknowns)
+  void add_stability_constant(const Spaces<dim> &spaces) {
+    if (*result.unknowns <= limits::stability_unknowns)
       result.inf_sup = inf_sup_constant(problem, spaces, *form);
-    if (settings.errors.stability_constants && !result.inf_sup)
+    if (!result.inf_sup)
       remark("inf-sup", false,
              result.name + " has no inf-sup constant: it needs 1 to " +
                  std::to_string(limits::stability_unknowns) +
@@ -129,25 +144,40 @@ private:
     result.iterations = solution.iterations;
     result.residual = solution.residual;
     const auto [low, high] = std::minmax_element(solution.u.begin(), solution.u.end());
-    result.min = *low;
-    result.max = *high;
+    const MPI_Comm communicator = solution.spaces->mesh().communicator();
+    result.min = mpi::min(solution.u.empty() ? HUGE_VAL : *low, communicator);
+    result.max = mpi::max(solution.u.empty() ? -HUGE_VAL : *high, communicator);
+    if (solution.turned_direct)
+      remark("direct", false,
+             "the iterations stalled on " + result.name +
+                 ", and a factorisation finished the solve.");
     if (solution.uncertainty > 1e-5 * size())
       remark("rounding " + result.method, true,
              "rounding and the solver's tolerance leave an error of about " +
                  rounded_text(solution.uncertainty, 1) + " in " + result.name + ".");
-    if (result.degree == 1 && the_case.setup.probes.empty() && !the_case.is_plotted)
-      return;
-    const Profile u = profile_of(solution);
-    if (result.degree > 1) {
-      const auto range = u.range();
-      const double noise = 1e-14 * size(); // a Dirichlet value stays as it was given
-      result.min = range.min < *low - noise ? range.min : *low;
-      result.max = range.max > *high + noise ? range.max : *high;
+    for (const auto &probe : the_case.setup.probes) {
+      std::array<std::vector<double>, dim> axes;
+      for (int d = 0; d < dim; ++d)
+        axes[d] = {probe[d]};
+      result.probes.emplace_back(probe.begin_raw(), probe.end_raw())
+          .push_back(values_on_grid<dim>(solution, axes)[0]);
     }
-    for (const auto &probe : the_case.setup.probes)
-      result.probes.push_back({probe[0], u(probe[0])});
-    if (the_case.is_plotted)
-      draw(u);
+    if constexpr (dim == 1) {
+      if (result.degree > 1)
+        include_inner_extremes();
+      if (the_case.is_plotted)
+        draw(profile_of(solution));
+    } else if (the_case.is_plotted)
+      outcome.sketch = map_sketch(problem, solution, reference);
+  }
+
+  void include_inner_extremes() {
+    const auto range = profile_of(solution).range();
+    const double noise = 1e-14 * size(); // a Dirichlet value stays as it was given
+    if (range.min < *result.min - noise)
+      result.min = range.min;
+    if (range.max > *result.max + noise)
+      result.max = range.max;
   }
 
   double size() const { return std::max(std::abs(*result.min), std::abs(*result.max)); }

@@ -1,8 +1,7 @@
 #include <layerfem/study/resolver.h>
 
 #include <layerfem/input/limits.h>
-#include <layerfem/mesh/interval_mesh.h>
-#include <layerfem/mesh/triangulation.h>
+#include <layerfem/mesh/grading.h>
 #include <layerfem/methods/method.h>
 #include <layerfem/postprocess/evaluation.h>
 #include <layerfem/postprocess/indicators.h>
@@ -27,8 +26,7 @@ std::vector<double> first_mesh(const Problem<1> &problem) {
     if (features.empty() || x - features.back() > 1e-6 * problem.diameter())
       features.push_back(x);
   features.back() = problem.upper[0];
-  return with_nodes(with_nodes(interval_nodes(problem, {}, 16, degree), features),
-                    data_jumps(problem));
+  return with_nodes(with_nodes(box_nodes(problem, {}, 16, degree), features), data_jumps(problem));
 }
 
 template <typename Predicate>
@@ -81,7 +79,7 @@ private:
   };
 
   Attempt attempt(const std::vector<double> &mesh) const {
-    const auto solution = solve(problem, *form, triangulate(mesh), degree, {});
+    const auto solution = solve(problem, *form, interval_mesh(mesh), degree, {});
     const Profile u = profile_of(solution);
     return {u, std::max(u.range().magnitude(), DBL_MIN), solution.uncertainty,
             error_indicators(problem, u)};

@@ -2,7 +2,7 @@
 
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
-#include <layerfem/mesh/interval_mesh.h>
+#include <layerfem/mesh/grading.h>
 #include <layerfem/output/data_files.h>
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/problem/given_solution.h>
@@ -15,8 +15,6 @@
 namespace layerfem {
 namespace {
 
-constexpr unsigned adaptive_degree = 6;
-
 /// The least of the machine's memory, the container's and the process's limit.
 double memory_at_hand() {
   double bytes =
@@ -28,11 +26,20 @@ double memory_at_hand() {
   return bytes;
 }
 
-void check_size(const Settings &settings, unsigned cells, unsigned degree, bool is_saddle_point) {
-  const double entries_a_block = static_cast<double>(cells) * (degree + 1) * (degree + 1);
-  const double entries = entries_a_block * (is_saddle_point ? 7 : 1);
-  const double bytes = 400.0 * cells + 45 * entries;
-  const std::string mesh = std::to_string(cells) + " cells";
+void check_size(const Settings &settings, unsigned level, unsigned degree, bool is_saddle_point) {
+  const int dim = settings.problem.dimension;
+  const auto &file = settings.mesh.file;
+  const double cells =
+      file ? std::ldexp(file->cells.size(), static_cast<int>(level) * dim) : std::pow(level, dim);
+  const auto block = [&](unsigned p, unsigned q) {
+    return cells * std::pow((p + 1) * (q + 1) - 1, dim);
+  };
+  const double entries = is_saddle_point
+                             ? block(degree + 1, degree + 1) + 2 * block(degree + 1, degree) +
+                                   2 * block(degree, degree)
+                             : block(degree, degree);
+  const double bytes = 400 * cells + 45 * entries;
+  const std::string mesh = rounded_text(cells, 10) + " cells";
   if (entries > limits::matrix_entries)
     settings.mesh.cells_entry.reject(mesh + " are beyond the limit of 32-bit matrix indices");
   static const double memory = memory_at_hand();
@@ -40,26 +47,53 @@ void check_size(const Settings &settings, unsigned cells, unsigned degree, bool 
     settings.mesh.cells_entry.reject(mesh + " need about " + rounded_text(bytes / 1e9) +
                                      " GB of memory; the limit here is " +
                                      rounded_text(memory / 1e9) + " GB");
-  if (settings.errors.stability_constants && 1.0 * cells * degree > limits::stability_unknowns)
+  if (settings.errors.stability_constants && cells * degree > limits::stability_unknowns)
     settings.errors.stability_entry.reject(
         mesh + " of degree " + std::to_string(degree) + " are beyond the limit of " +
         std::to_string(limits::stability_unknowns) + " unknowns");
 }
 
+/// Calls `visit(centre, h)` for each cell of a box, or of the mesh file before it is refined.
+template <int dim, typename Visit>
+void visit_cells(const Settings &settings, const Problem<dim> &problem, unsigned level,
+                 unsigned degree, const Visit &visit) {
+  if (problem.file) {
+    for (std::size_t i = 0; i < problem.file->cells.size(); ++i)
+      visit(problem.file_cell(i).centre(),
+            std::ldexp(problem.file_cell(i).size(), -static_cast<int>(level)));
+    return;
+  }
+  std::array<std::vector<double>, dim> nodes;
+  for (int d = 0; d < dim; ++d)
+    nodes[d] = box_nodes(problem, settings.mesh, level, degree, d);
+  const auto cells = static_cast<std::size_t>(std::pow(level, dim));
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    Point<dim> centre;
+    double h = 0;
+    for (std::size_t d = 0, rest = cell; d < dim; ++d, rest /= level) {
+      centre[d] = (nodes[d][rest % level] + nodes[d][rest % level + 1]) / 2;
+      h = std::max(h, nodes[d][rest % level + 1] - nodes[d][rest % level]);
+    }
+    visit(centre, h);
+  }
+}
+
 /// Evaluates the formulas that have a value on each cell.
-void check_cell_formulas(const Settings &settings, const Problem<1> &problem,
-                         const std::vector<double> &nodes, unsigned cells) {
+template <int dim>
+void check_cell_formulas(const Settings &settings, const Problem<dim> &problem, unsigned cells,
+                         unsigned degree) {
   const auto largest_value = [&](const Entry &entry, bool may_be_negative) {
-    const CellFormula<1> formula(entry, problem.scope, cells);
+    const CellFormula<dim> formula(entry, problem.scope, cells);
     double largest = 0;
-    for (std::size_t i = 0; i + 1 < nodes.size(); ++i) {
-      const Point<1> centre((nodes[i] + nodes[i + 1]) / 2);
-      const double value = formula(centre, nodes[i + 1] - nodes[i]);
+    visit_cells(settings, problem, cells, degree, [&](const Point<dim> &centre, double h) {
+      const double value = formula(centre, h);
+      if (!std::isfinite(value))
+        entry.reject(in_quotes(entry.text) + " is not finite on the cell at " + point_text(centre));
       if (value < 0 && !may_be_negative)
-        entry.reject(in_quotes(entry.text) + " is negative at x = " + rounded_text(centre[0]) +
+        entry.reject(in_quotes(entry.text) + " is negative at " + point_text(centre) +
                      ". Its sign follows the flow by itself.");
       largest = std::max(largest, std::abs(value));
-    }
+    });
     return largest;
   };
   const DiscretizationSettings &given = settings.discretization;
@@ -68,11 +102,12 @@ void check_cell_formulas(const Settings &settings, const Problem<1> &problem,
     if (entry != &given.load_delta || !entry->text.empty())
       faults.check([&] { largest_value(*entry, false); });
   faults.check([&] {
-    if (largest_value(settings.errors.region, true) == 0 && settings.mesh.tolerance == 0)
-      settings.errors.region.reject(in_quotes(settings.errors.region.text) + " selects none of " +
-                                    std::to_string(cells) + " cells");
+    if (largest_value(settings.errors.region, true) == 0 && settings.mesh.tolerance == 0 &&
+        !problem.file)
+      settings.errors.region.reject(in_quotes(settings.errors.region.text) +
+                                    " selects none of the cells for n = " + std::to_string(cells));
   });
-  faults.check([&] { ErrorMeter<1>(problem, settings.errors, cells); });
+  faults.check([&] { ErrorMeter<dim>(problem, settings.errors, cells); });
   faults.throw_if_any();
 }
 
@@ -88,8 +123,7 @@ void check_meshes(const Settings &settings, const Problem<dim> &problem) {
       degrees.insert(degree_for(settings, method));
     }
     for (const unsigned degree : degrees)
-      check_cell_formulas(settings, problem, interval_nodes(problem, settings.mesh, cells, degree),
-                          cells);
+      check_cell_formulas(settings, problem, cells, degree);
   }
 }
 
@@ -98,7 +132,9 @@ void check_meshes(const Settings &settings, const Problem<dim> &problem) {
 unsigned degree_for(const Settings &settings, const Method &method) {
   if (settings.discretization.degree > 0)
     return settings.discretization.degree;
-  return settings.mesh.tolerance > 0 && method.has_higher_degrees ? adaptive_degree : 1;
+  if (settings.mesh.tolerance == 0 || !method.has_higher_degrees)
+    return 1;
+  return settings.problem.dimension == 1 ? 6 : 2;
 }
 
 void check_combinations(const Settings &settings) {
@@ -111,6 +147,13 @@ void check_combinations(const Settings &settings) {
     if (settings.discretization.degree > 1 && !method_named(name).has_higher_degrees)
       faults.add(settings.discretization.degree_entry.message(
           name + " has degree 1 only. Higher degrees are for " + joined(able, ", ") + "."));
+
+  for (const auto &name : settings.discretization.methods)
+    if (settings.problem.dimension > method_named(name).highest_dimension)
+      faults.add(settings.discretization.methods_entry.message(
+          name + " is not available in this dimension. Use optimal-pg or supg."));
+  if (settings.errors.stability_constants && settings.problem.dimension > 1)
+    faults.add(settings.errors.stability_entry.message("is available in 1D only"));
 
   const auto columns = result_columns(settings.errors.columns());
   for (const auto &[name, formula] : settings.errors.custom_norms)
@@ -131,9 +174,8 @@ Setup<dim>::Setup(const Settings &settings, double epsilon)
   for (const auto &entry : settings.output.probes)
     faults.check([&] {
       probes.push_back(read_point<dim>(entry, problem.scope));
-      for (int d = 0; d < dim; ++d)
-        if (probes.back()[d] < problem.lower[d] || probes.back()[d] > problem.upper[d])
-          entry.reject(in_quotes(entry.text) + " lies outside the domain");
+      if (!problem.contains(probes.back()))
+        entry.reject(in_quotes(entry.text) + " lies outside the domain");
     });
   if (settings.mesh.tolerance > 0 && problem.diffusion().is_zero())
     faults.add(settings.mesh.tolerance_entry.message(

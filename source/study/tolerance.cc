@@ -1,7 +1,6 @@
 #include <layerfem/study/tolerance.h>
 
 #include <layerfem/input/limits.h>
-#include <layerfem/mesh/triangulation.h>
 #include <layerfem/postprocess/evaluation.h>
 #include <layerfem/postprocess/indicators.h>
 #include <layerfem/problem/interval.h>
@@ -72,8 +71,11 @@ private:
 } // namespace
 
 Adapted<1> solve_to_tolerance(const Problem<1> &problem, const WeakForm<1> &form,
-                              const std::vector<double> &nodes, unsigned degree, double tolerance,
-                              const SolverSettings &solver) {
+                              const std::shared_ptr<Mesh<1>> &first_mesh, unsigned degree,
+                              double tolerance, const SolverSettings &solver) {
+  std::vector<double> nodes;
+  for (const auto &vertex : first_mesh->triangulation->get_vertices())
+    nodes.push_back(vertex[0]);
   const Resolved guide = resolve(problem, std::min(tolerance, 1e-4) / guide_margin);
   const bool is_attainable = guide.error < 0.7 * tolerance;
   const double goal = is_attainable ? tolerance : 3 * guide.error;
@@ -86,7 +88,7 @@ Adapted<1> solve_to_tolerance(const Problem<1> &problem, const WeakForm<1> &form
     mesh.refine_to(threshold);
     double estimate = HUGE_VAL;
     try {
-      auto solution = solve(problem, form, triangulate(mesh.nodes()), degree, solver);
+      auto solution = solve(problem, form, interval_mesh(mesh.nodes()), degree, solver);
       estimate = largest_gap(profile_of(solution), guide.u) / guide.size + guide.error;
       estimate *= 1.01; // a maximum that is searched for may be missed by a little
       idle_rounds = estimate < best.estimate / 1.3 ? 0 : idle_rounds + 1;

@@ -1,8 +1,7 @@
 #include <layerfem/assembly/cell_assembler.h>
 #include <layerfem/assembly/system_assembler.h>
 #include <layerfem/input/text.h>
-#include <layerfem/mesh/interval_mesh.h>
-#include <layerfem/mesh/triangulation.h>
+#include <layerfem/mesh/grading.h>
 #include <layerfem/methods/method.h>
 #include <layerfem/solvers/factorisation.h>
 #include <layerfem/study/study.h>
@@ -40,8 +39,8 @@ struct Assembled {
             read_settings("/dev/null", {"Problem/Source=" + draw.quadratic_source}, vocabulary())),
         problem(settings, draw.eps),
         form(method_named(method).weak_form<1>({problem, settings.discretization, draw.n})),
-        spaces(triangulate(interval_nodes(problem, settings.mesh, draw.n, 1)), 1,
-               form->test_space(), problem) {
+        spaces(interval_mesh(box_nodes(problem, settings.mesh, draw.n, 1)), 1, form->test_space(),
+               problem) {
     assemble_system(problem, spaces, *form, system);
   }
 
@@ -71,7 +70,7 @@ TEST(Assembly, BubblesAddTheDiffusionOfStreamlineDiffusion) {
   for (const Draw &draw : draws()) {
     const Assembled bubbles("upwind-pg", draw);
     const Assembled streamline("streamline-diffusion", draw);
-    EXPECT_EQ(bubbles.spaces.test_element().get_name().rfind("FE_Q_Bubbles", 0), 0U);
+    EXPECT_EQ(bubbles.spaces.test_element().get_name().rfind("FE_Q_Hierarchical", 0), 0U);
     expect_matrix(bubbles.system.B(), draw, draw.eps + 2 * draw.h / 3);
     expect_matrix(streamline.system.B(), draw, draw.eps + 2 * draw.h / 3);
     for (unsigned i = 1; i < draw.n; ++i)
@@ -85,7 +84,7 @@ TEST(Assembly, BubblesRaiseTheSquaredTestNormByNineteenThirds) {
     CellAssembler<1> assembler(bubbles.problem, bubbles.spaces, *bubbles.form);
     LocalSystem enriched;
     LocalSystem linear;
-    for (const auto &cell : bubbles.spaces.mesh().active_cell_iterators()) {
+    for (const auto &cell : bubbles.spaces.mesh().own_cells()) {
       assembler.reinit(cell);
       assembler.test_product(1, enriched);
       assembler.trial_product(1, linear);
@@ -99,8 +98,8 @@ TEST(Assembly, TheSchurComplementIsTheOptimalNormAndItsFactorisationIsExact) {
   for (const Draw &draw : draws()) {
     const Assembled spls("spls", draw);
     const LinearSystem &system = spls.system;
-    const Factorisation A_inverse(system.A());
-    const Factorisation K_inverse(system.trial_product);
+    const Factorisation A_inverse(system.A(), 1);
+    const Factorisation K_inverse(system.trial_product, 1);
     BlockVector x(system.load);
     BlockVector y(system.load);
     Vector factored(system.load.block(1));

@@ -1,9 +1,11 @@
-#include <layerfem/study/mpi_session.h>
+#include <layerfem/study/ranks.h>
 
 #include <gtest/gtest.h>
 
 int main(int argc, char **argv) {
-  const layerfem::MpiSession mpi;
+  layerfem::ranks::start();
   testing::InitGoogleTest(&argc, argv);
-  return RUN_ALL_TESTS();
+  const int status = RUN_ALL_TESTS();
+  layerfem::ranks::stop();
+  return status;
 }

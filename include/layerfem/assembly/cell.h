@@ -50,11 +50,22 @@ struct CellFacts {
   Tensor<1, dim> direction; ///< of the flow; zero where it has none
   double flow_length = 0;   ///< the cell's extent along the flow
 
-  double peclet() const { return speed == 0 ? 0 : speed * flow_length / (2 * diffusion); }
+  double peclet() const {
+    return speed * flow_length == 0 ? 0 : speed * flow_length / (2 * diffusion);
+  }
 };
+
+/// The index in the bubble-enriched element of the product, over the directions, of the vertex's
+/// hat or of the bubble. `bubble_directions` has a bit for each; the bubbles are 4 t (t - 1).
+template <int dim>
+unsigned enriched_index(unsigned vertex, unsigned bubble_directions);
 
 template <int dim>
 struct Cell : CellFacts<dim> {
+  /// For bubble methods: [v][d] is the edge along d at the vertex v, as a cell of its own whose
+  /// direction is the cosine to the flow. That is zero on an edge with a hanging node.
+  std::array<std::array<CellFacts<1>, dim>, 1U << dim> edges;
+  std::array<std::array<Point<dim>, dim>, 1U << dim> edge_centres;
   const std::vector<Position<dim>> *unit_points = nullptr;
   std::vector<double> weights;
   std::vector<Coefficients<dim>> coefficients;

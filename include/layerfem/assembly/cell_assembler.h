@@ -21,8 +21,9 @@ public:
 
   /// The method's bilinear form and load.
   void method_system(LocalSystem &local);
-  /// The inner product (weight grad w, grad v) among the test or the trial functions. With no
-  /// Dirichlet part, a term on the boundary part 0 makes it definite.
+  /// The inner product (weight grad w, grad v) among the test or the trial functions, with (weight,
+  /// v) as its load. With no Dirichlet part, a term on the boundary, in 1D its left end, makes it
+  /// definite.
   void test_product(double weight, LocalSystem &local) { product(true, weight, local); }
   void trial_product(double weight, LocalSystem &local) { product(false, weight, local); }
   /// b(v, u) on the trial space, with the streamline diffusion that makes G^T K^-1 G a close
@@ -34,6 +35,9 @@ public:
   Indices trial_indices;
 
 private:
+  void describe_edges(const CellIterator<dim> &iterator, const CellGeometry<dim> &geometry);
+  void choose_rule(const CellGeometry<dim> &geometry, unsigned extra);
+  void collect_natural_faces(const CellIterator<dim> &iterator, const CellGeometry<dim> &geometry);
   void product(bool of_test, double weight, LocalSystem &local);
   void add_natural_terms(bool against_test, LocalSystem &local) const;
 

@@ -5,6 +5,7 @@
 #include <deal.II/fe/fe.h>
 
 #include <map>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -14,7 +15,7 @@ namespace layerfem {
 template <int dim>
 struct CellRule {
   static constexpr int whole_cell = -1;
-  static constexpr unsigned most_points = 40;
+  static constexpr unsigned most_points = dim == 1 ? 40 : 12;
 
   Breaks<dim> breaks;
   unsigned points = 1;
@@ -43,6 +44,8 @@ public:
   const std::vector<Position<dim>> &unit_points() const { return table->points; }
   Position<dim> position(std::size_t q) const { return geometry.position(table->points[q]); }
   const std::vector<double> &weights() const { return real_weights; }
+  /// The least extent of the part between the cuts that holds the point.
+  double part_size(std::size_t q) const;
   void get_shapes(unsigned element, Shapes<dim> &shapes) const;
 
 private:
@@ -52,9 +55,9 @@ private:
     Tensor<2, dim> hessian;
   };
   struct Table {
-    CellRule<dim> rule;
     std::vector<Position<dim>> points;
     std::vector<double> weights;
+    std::vector<std::array<double, dim>> part_widths;
     std::vector<std::vector<UnitShape>> shapes; ///< by element
   };
 
@@ -62,13 +65,14 @@ private:
   const Table &table_for(const CellRule<dim> &rule);
 
   std::vector<const dealii::FiniteElement<dim> *> elements;
-  std::map<std::pair<unsigned, int>, Table> uncut_tables;
-  Table last_cut_table;
+  std::map<std::tuple<unsigned, int, Breaks<dim>>, Table, std::less<>> tables;
+  std::size_t tabulated_points = 0;
 
   const Table *table = nullptr;
   CellGeometry<dim> geometry;
   std::vector<double> real_weights;
-  std::vector<Tensor<2, dim>> inverse_jacobians;
+  bool is_affine = true;
+  std::vector<Tensor<2, dim>> inverse_jacobians; ///< one for all points if the cell is affine
 };
 
 /// Replaces a function's values at the points of a one-dimensional rule by its integrals from the

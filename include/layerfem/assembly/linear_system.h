@@ -14,6 +14,7 @@ using BlockVector = dealii::TrilinosWrappers::MPI::BlockVector;
 /// B u = f in one block, or [A B; B^T 0] [w; u] = [f; 0] in two by two. Constrained rows hold a 1
 /// on the diagonal, and their unknowns are zero.
 struct LinearSystem {
+  int dim = 1; ///< of the mesh, on which the cost of a factorisation depends
   dealii::TrilinosWrappers::BlockSparseMatrix matrix;
   BlockVector load;
   Vector row_sums;      ///< of B, free of its entries' rounding
@@ -22,6 +23,10 @@ struct LinearSystem {
   /// G and K of the Schur complement's approximation G^T K^-1 G. Empty for a square system.
   Matrix schur_factor;
   Matrix trial_product;
+  /// The weighted, lumped mass matrix of the test space, and the share of the cells on which
+  /// convection dominates by far.
+  Vector test_mass;
+  double convective_share = 0;
 
   bool is_saddle_point() const { return matrix.n_block_rows() == 2; }
   unsigned u_block() const { return matrix.n_block_rows() - 1; }

@@ -1,12 +1,11 @@
 #pragma once
 
 #include <layerfem/assembly/weak_form.h>
-#include <layerfem/problem/problem.h>
+#include <layerfem/mesh/mesh.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
-#include <deal.II/grid/tria.h>
 #include <deal.II/lac/affine_constraints.h>
 
 #include <memory>
@@ -15,20 +14,16 @@ namespace layerfem {
 
 using Indices = std::vector<dealii::types::global_dof_index>;
 
-template <int dim>
-using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
+enum class BoundaryValues { given, zero, zero_everywhere };
 
-/// Continuous piecewise polynomials, constrained on the Dirichlet boundary.
+/// Continuous piecewise polynomials, constrained at hanging nodes and on the Dirichlet boundary.
 template <int dim>
 struct Space {
-  enum class BoundaryValues { given, zero };
-
-  Space(const dealii::Triangulation<dim> &mesh, unsigned degree, const Problem<dim> &problem,
-        BoundaryValues boundary_values);
+  Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem, BoundaryValues values);
 
   const dealii::FiniteElement<dim> &element() const { return dofs.get_fe(); }
-  /// The number of degrees of freedom that are not constrained.
-  std::size_t unknowns() const { return dofs.n_dofs() - constraints.n_constraints(); }
+  /// The number of degrees of freedom that are not constrained, on all ranks.
+  std::size_t unknowns() const;
 
   void get_indices(const CellIterator<dim> &cell, Indices &indices) const {
     indices.resize(element().n_dofs_per_cell());
@@ -37,30 +32,38 @@ struct Space {
         ->get_dof_indices(indices);
   }
 
+  const Mesh<dim> &mesh;
   dealii::DoFHandler<dim> dofs;
+  dealii::IndexSet relevant; ///< on this rank's cells and their neighbours
+  dealii::AffineConstraints<double> hanging_nodes;
   dealii::AffineConstraints<double> constraints;
+
+private:
+  Point<dim> support_point(const CellGeometry<dim> &cell, unsigned i) const;
+  void number_along_axes();
+  void constrain_boundary(const Problem<dim> &problem, BoundaryValues values);
 };
 
 /// A mesh with the trial and test spaces of one method.
 template <int dim>
 class Spaces {
 public:
-  Spaces(std::unique_ptr<dealii::Triangulation<dim>> triangulation, unsigned degree,
-         TestSpace test_space, const Problem<dim> &problem);
+  Spaces(std::shared_ptr<Mesh<dim>> mesh, unsigned degree, TestSpace test_space,
+         const Problem<dim> &problem);
 
-  const dealii::Triangulation<dim> &mesh() const { return *triangulation; }
+  const Mesh<dim> &mesh() const { return *shared_mesh; }
   const Space<dim> &trial() const { return trial_space; }
-  /// The space that numbers the test functions, and gives their values on the boundary.
+  /// The space that numbers the test functions.
   const Space<dim> &test() const { return richer_space ? *richer_space : trial_space; }
   /// The element that the test functions are drawn from.
   const dealii::FiniteElement<dim> &test_element() const {
     return enriched_element ? *enriched_element : test().element();
   }
-  bool is_saddle_point() const { return richer_space != nullptr; }
+  bool has_bubbles() const { return enriched_element != nullptr; }
   unsigned degree() const { return trial_space.element().degree; }
 
 private:
-  std::unique_ptr<dealii::Triangulation<dim>> triangulation;
+  std::shared_ptr<Mesh<dim>> shared_mesh;
   Space<dim> trial_space;
   std::unique_ptr<Space<dim>> richer_space;
   std::unique_ptr<dealii::FiniteElement<dim>> enriched_element;

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <cstddef>
 
 /// What the program refuses to go beyond. doc/limits.md states these figures.
 namespace layerfem::limits {
 
 constexpr std::size_t parameter_file_bytes = 4 << 20;
+constexpr std::size_t mesh_file_bytes = 1024 << 20;
 constexpr std::size_t included_files = 100;
 constexpr std::size_t expression_length = 10'000;
 constexpr int expression_nesting = 200;
@@ -14,6 +16,8 @@ constexpr unsigned degree = 8;
 /// Trilinos counts matrix entries in 32 bits.
 constexpr double matrix_entries = 2.1e9;
 constexpr std::size_t adaptive_unknowns = 500'000;
+/// In 2D and 3D refinement stops once the guide has more.
+constexpr std::array<std::size_t, 2> adaptive_guide_unknowns{150'000, 40'000};
 constexpr std::size_t stability_unknowns = 1'025;
 
 } // namespace layerfem::limits

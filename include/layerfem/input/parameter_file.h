@@ -22,6 +22,8 @@ public:
   const Entry &operator[](const std::string &name) const { return entries.at(name); }
   std::map<std::string, std::string> values() const;
 
+  bool is_empty() const { return !sets_an_entry; }
+
   /// The file and all that it includes.
   const std::vector<std::filesystem::path> &files() const { return files_read; }
 
@@ -41,6 +43,7 @@ private:
   std::vector<Declaration> declared;
   std::map<std::string, Entry> entries;
   std::set<std::string> already_set;
+  bool sets_an_entry = false;
   std::vector<OpenSection> open_sections;
   std::vector<std::filesystem::path> open_files;
   std::vector<std::filesystem::path> files_read;

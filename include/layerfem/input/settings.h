@@ -1,9 +1,11 @@
 #pragma once
 
+#include <layerfem/input/coarse_mesh.h>
 #include <layerfem/input/declarations.h>
 #include <layerfem/input/input_error.h>
 
 #include <filesystem>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -16,6 +18,7 @@ struct NamedFormula {
 };
 
 struct ProblemSettings {
+  int dimension = 1;
   std::vector<double> epsilons;
   std::vector<NamedFormula> constants;
   Entry diffusion, velocity, reaction, source, exact_solution, exact_gradient;
@@ -23,14 +26,16 @@ struct ProblemSettings {
 
 /// Formulas by the name of a boundary part.
 struct BoundarySettings {
-  std::vector<NamedFormula> dirichlet, neumann, robin;
+  std::vector<NamedFormula> dirichlet, neumann, robin, parts;
   Entry dirichlet_entry;
 };
 
 enum class Grading { uniform, shishkin, bakhvalov };
 
 struct MeshSettings {
-  std::vector<unsigned> cells;
+  std::vector<unsigned> cells; ///< `Cells`, or with a file `Refinements`
+  std::shared_ptr<const CoarseMesh> file;
+  Entry file_entry;
   Entry lower_corner, upper_corner;
   Grading grading = Grading::uniform;
   double tolerance = 0;
@@ -41,13 +46,13 @@ struct DiscretizationSettings {
   std::vector<std::string> methods;
   unsigned degree = 0; ///< 0 is "auto"
   Entry bubble_weight, delta, load_delta;
-  Entry degree_entry;
+  Entry methods_entry, degree_entry;
 };
 
-enum class SolverType { block, uzawa, direct };
+enum class SolverType { automatic, block, uzawa, direct };
 
 struct SolverSettings {
-  SolverType type = SolverType::block;
+  SolverType type = SolverType::automatic;
   double tolerance = 1e-12;
   unsigned max_iterations = 1000;
 };
@@ -82,6 +87,7 @@ struct Settings {
 
   std::vector<std::filesystem::path> input_files;
   std::string parameter_text; ///< a file that repeats the run
+  std::vector<std::string> warnings;
 };
 
 /// Reads and checks a parameter file. Throws one InputError with all the faults found.

@@ -37,6 +37,7 @@ struct Method {
   std::string meaning;
   std::tuple<Factory<1>, Factory<2>, Factory<3>> factories;
   bool has_higher_degrees = false;
+  int highest_dimension = 3;
   Limit limit = Limit::true_solution;
   /// One line on why the method misleads in this regime and what to use instead, or nothing.
   std::string (*caution)(const Regime &) = [](const Regime &) { return std::string(); };

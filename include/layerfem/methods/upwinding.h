@@ -14,22 +14,34 @@ inline double langevin(double x) {
                   : 1 / std::tanh(x) - 1 / x;
 }
 
-/// Turns the enriched element's hats and bubble B into the test functions hat + sigma B on the
-/// cell upstream of the hat's vertex, and hat - sigma B on the cell downstream of it.
-template <int dim>
-void add_bubbles(Cell<dim> &cell, double sigma) {
-  const unsigned hats = cell.trial.count;
-  const unsigned enriched = cell.test.count;
-  for (std::size_t q = 0; q < cell.weights.size(); ++q) {
-    const Shape<dim> bubble = cell.test.entries[q * enriched + hats];
-    for (unsigned i = 0; i < hats; ++i) {
-      const Shape<dim> hat = cell.test.entries[q * enriched + i];
-      const double share = sigma * cell.direction[0] * (i == 0 ? -1 : 1);
-      cell.test.entries[q * hats + i] = {hat.value + share * bubble.value,
-                                         hat.gradient + share * bubble.gradient};
+/// Makes each test function a product, over the directions, of the hat plus sigma times the bubble
+/// upstream of its vertex, or less that downstream. `sigma(edge, centre)` belongs to an edge.
+template <int dim, typename Sigma>
+void add_bubbles(Cell<dim> &cell, const Sigma &sigma) {
+  constexpr unsigned n = 1U << dim;
+  std::array<std::array<double, n>, n> shares;
+  std::array<std::array<unsigned, n>, n> indices;
+  for (unsigned v = 0; v < n; ++v) {
+    shares[v][0] = 1;
+    for (int d = 0; d < dim; ++d) {
+      const CellFacts<1> &edge = cell.edges[v][d];
+      const double share = sigma(edge, cell.edge_centres[v][d]) * ((v >> d & 1U) == 0 ? 1 : -1);
+      for (unsigned others = 0; others < 1U << d; ++others)
+        shares[v][others | 1U << d] = shares[v][others] * share;
     }
+    for (unsigned bubbles = 0; bubbles < n; ++bubbles)
+      indices[v][bubbles] = enriched_index<dim>(v, bubbles);
   }
-  cell.test.resize(cell.weights.size(), hats);
+  for (std::size_t q = 0; q < cell.weights.size(); ++q) {
+    std::array<Shape<dim>, n> tests;
+    for (unsigned v = 0; v < n; ++v)
+      for (unsigned bubbles = 0; bubbles < n; ++bubbles) {
+        tests[v].value += shares[v][bubbles] * cell.test(q, indices[v][bubbles]).value;
+        tests[v].gradient += shares[v][bubbles] * cell.test(q, indices[v][bubbles]).gradient;
+      }
+    std::copy(tests.begin(), tests.end(), &cell.test.entries[q * n]);
+  }
+  cell.test.resize(cell.weights.size(), n);
 }
 
 /// -div(a grad u) + b.grad u + c u inside a cell.

@@ -22,6 +22,9 @@ std::string samples_csv(const Samples &samples);
 /// nodes of a thin layer.
 std::string samples_vtu(const Samples &samples);
 
+/// The file that joins the pieces of several ranks, which lie beside it and are like `piece`.
+std::string samples_pvtu(const Samples &piece, const std::vector<std::string> &files);
+
 extern const char *const pvd_header;
 extern const char *const pvd_footer;
 std::string pvd_line(std::size_t part, const std::string &name, const std::string &file);

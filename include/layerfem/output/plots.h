@@ -15,9 +15,9 @@ struct Series {
   Polyline points;
 };
 
-/// Errors against the cells, with reference slopes.
+/// Errors against the cells, with reference slopes for meshes of dimension `dim`.
 std::string convergence_script(const std::string &name, const std::string &norm,
-                               const std::vector<Series> &series);
+                               const std::vector<Series> &series, int dim);
 
 /// Errors against eps.
 std::string robustness_script(const std::string &name, const std::string &norm,

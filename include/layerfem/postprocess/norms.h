@@ -14,11 +14,12 @@ struct PointError {
   double gradient_square;
   double diffusion;
   double speed;
-  double transport; ///< the integral of b e' + c e from the left end; e itself in the paper
-  double flux;      ///< a e' - transport
+  double transport; ///< in 1D the integral of b e' + c e from the left end; e itself in the paper
+  double flux;      ///< in 1D a e' - transport
 };
 
 struct CellError {
+  bool is_interval = true;
   double h = 0;
   double at_vertices = 0;        ///< the largest |e| there
   bool is_model_problem = false; ///< a e' and the transport are orthogonal
@@ -52,6 +53,11 @@ struct Spread {
     mean += share * deviation;
     weight += new_weight;
   }
+
+  void add(const Spread &other) {
+    add(other.weight, other.mean);
+    squares += other.squares;
+  }
 };
 
 /// What a norm gathers over the cells: squares, or a maximum.
@@ -67,6 +73,10 @@ struct Norm {
   std::string name;
   std::string meaning;
   void (*gather)(const CellError &, Tally &);
+  /// What has a closed formula only in 1D. Beyond it, Poisson solves give the squares of these
+  /// suprema, and they are added with these weights.
+  double form_supremum = 0;      ///< of b(v, e) / |v|
+  double transport_supremum = 0; ///< of (b.grad e + c e, v) / |v| over the linear elements: P
 };
 
 const std::vector<Norm> &all_norms();

@@ -28,7 +28,7 @@ struct Result {
 
 /// A warning casts doubt on the numbers. A note helps to read them.
 struct Remark {
-  bool is_warning;
+  bool is_warning = false;
   std::string text;
 
   std::string line() const { return (is_warning ? "Warning: " : "Note: ") + text; }

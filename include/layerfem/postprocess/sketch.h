@@ -27,8 +27,18 @@ struct Sketch {
     std::vector<Curve> reduced;
   };
 
+  /// Values on a grid, x running fastest. Empty in 1D.
+  struct Map {
+    std::vector<double> x, y, values;
+    double cut_y = 0; ///< where the panel cuts through it
+    std::string cut_name;
+  };
+
+  Map map;
   std::vector<Panel> panels; ///< the whole interval, then the steepest layer if there is one
   Polyline nodal_errors;
+
+  bool is_wide() const { return panels.size() > 1 || !map.values.empty(); }
 };
 
 struct LabelledProfile {

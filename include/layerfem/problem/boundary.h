@@ -3,30 +3,31 @@
 #include <layerfem/input/expression.h>
 #include <layerfem/input/settings.h>
 
-#include <map>
+#include <functional>
 #include <string>
 #include <vector>
 
 namespace layerfem {
 
+struct BoundaryPart {
+  std::vector<std::string> names;
+  /// Whether the face with this centre and boundary id belongs to the part.
+  std::function<bool(const double *centre, unsigned id)> contains;
+};
+
 /// u = value on a Dirichlet part, and a du/dn + robin u = value on any other.
 struct BoundaryCondition {
+  BoundaryPart part;
   bool is_dirichlet;
   Expression value;
   Expression robin;
 };
 
-struct BoundaryPart {
-  std::string name;
-  unsigned id;
-};
-
-/// The sides of a box, by their deal.II boundary ids.
-std::vector<BoundaryPart> box_sides(int dim);
-
-/// One condition for each boundary id among `parts`. Throws InputError.
-std::map<unsigned, BoundaryCondition>
-boundary_conditions(const BoundarySettings &settings, const std::vector<BoundaryPart> &parts,
-                    const Scope &scope, const std::vector<std::string> &variables);
+/// The conditions of the parts that the settings name, in order of precedence: the user's own
+/// parts, then `given_parts`, and last "all". Throws InputError.
+std::vector<BoundaryCondition> boundary_conditions(const BoundarySettings &settings,
+                                                   const std::vector<BoundaryPart> &given_parts,
+                                                   const Scope &scope,
+                                                   const std::vector<std::string> &variables);
 
 } // namespace layerfem

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <layerfem/input/expression.h>
-#include <layerfem/problem/geometry.h>
+#include <layerfem/problem/domain.h>
 #include <layerfem/problem/profile.h>
 
 #include <cmath>
@@ -9,15 +9,47 @@
 
 namespace layerfem {
 
-/// A scalar function on the domain that can tell what quadrature it needs on a cell.
+/// A scalar function on the domain that can tell what quadrature it needs on a cell. In 2D and 3D
+/// it finds that out by probing the cell's edges.
 template <int dim>
-class Field;
+class Field {
+public:
+  /// A coefficient. Throws InputError unless it is finite.
+  Field(const Entry &entry, const Scope &scope, const Domain<dim> &domain);
+  /// A solution, whose layers are followed however thin they are. `gradient` may be empty.
+  static Field solution(const Entry &entry, const Entry &gradient, const Scope &scope,
+                        const Domain<dim> &domain);
 
+  double value(const Position<dim> &x) const {
+    if (constant)
+      return *constant;
+    const Point<dim> point = point_at<dim>(x);
+    return formula.evaluate(point.begin_raw());
+  }
+
+  /// The field is smooth over `length` around x.
+  Tensor<1, dim> gradient(const Position<dim> &x, double length) const;
+
+  /// Adds the cuts that `cell` needs, and returns the polynomial degree between them.
+  unsigned outline(const CellGeometry<dim> &cell, Breaks<dim> &breaks) const;
+
+  bool is_constant() const { return constant.has_value(); }
+  bool is_zero() const { return constant == 0.0; }
+
+private:
+  Expression formula;
+  std::vector<Expression> derivatives;
+  std::optional<double> constant;
+  double negligible = 0;
+  unsigned most_halvings = dim == 2 ? 4 : 2;
+};
+
+/// In 1D a field is resolved to rounding once, whatever the mesh.
 template <>
 class Field<1> {
 public:
   /// A coefficient. Throws InputError unless it is finite and integrable.
-  Field(const Entry &entry, const Scope &scope, const Point<1> &lower, const Point<1> &upper);
+  Field(const Entry &entry, const Scope &scope, const Domain<1> &domain);
   Field(Profile values, Profile slopes) : values(std::move(values)), slopes(std::move(slopes)) {}
 
   double value(const Position<1> &x) const {
@@ -28,11 +60,10 @@ public:
     return std::isfinite(direct) ? direct : values(x[0]);
   }
 
-  Tensor<1, 1> gradient(const Position<1> &x) const {
+  Tensor<1, 1> gradient(const Position<1> &x, double /*length*/) const {
     return Tensor<1, 1>({constant ? 0 : slopes(x[0])});
   }
 
-  /// Adds the cuts that `cell` needs, and returns the polynomial degree between them.
   unsigned outline(const CellGeometry<1> &cell, Breaks<1> &breaks) const;
 
   bool is_constant() const { return constant.has_value(); }
@@ -57,8 +88,12 @@ public:
   CellFormula(const Entry &entry, Scope scope, unsigned cells)
       : formula(entry, (scope["n"] = cells, scope), variables()) {}
 
-  /// Throws InputError where the value is not finite.
-  double operator()(const Point<dim> &centre, double h) const;
+  double operator()(const Point<dim> &centre, double h) const {
+    std::array<double, dim + 1> arguments;
+    std::copy_n(centre.begin_raw(), dim, arguments.begin());
+    arguments[dim] = h;
+    return formula.evaluate(arguments.data());
+  }
 
 private:
   static std::vector<std::string> variables() {

@@ -1,13 +1,16 @@
 #pragma once
 
+#include <layerfem/input/text.h>
+
 #include <deal.II/base/point.h>
 
 #include <array>
+#include <optional>
 #include <string>
 #include <vector>
 
 /// Expands `apply(dim)` for each dimension that the program is built for.
-#define LAYERFEM_FOR_EACH_DIMENSION(apply) apply(1)
+#define LAYERFEM_FOR_EACH_DIMENSION(apply) apply(1) apply(2) apply(3)
 
 namespace layerfem {
 
@@ -34,6 +37,14 @@ Point<dim> point_at(const Position<dim> &position) {
   return point;
 }
 
+template <int dim>
+std::string point_text(const Point<dim> &point) {
+  std::vector<std::string> parts(dim);
+  for (int d = 0; d < dim; ++d)
+    parts[d] = rounded_text(point[d], 6);
+  return dim == 1 ? "x = " + parts[0] : "(" + joined(parts, ", ") + ")";
+}
+
 inline std::vector<std::string> coordinate_names(int dim) {
   std::vector<std::string> names{"x", "y", "z"};
   names.resize(dim);
@@ -50,14 +61,6 @@ struct CellGeometry {
   static constexpr unsigned n_vertices = 1U << dim;
   std::array<Point<dim>, n_vertices> vertices;
 
-  template <typename CellIterator>
-  static CellGeometry of(const CellIterator &cell) {
-    CellGeometry geometry;
-    for (unsigned v = 0; v < n_vertices; ++v)
-      geometry.vertices[v] = cell->vertex(v);
-    return geometry;
-  }
-
   Position<dim> position(const Position<dim> &unit) const {
     Position<dim> result{};
     for (int k = 0; k < dim; ++k) {
@@ -72,10 +75,62 @@ struct CellGeometry {
     return result;
   }
 
-  Point<dim> centre() const {
+  /// The centre of the unit cell, or of one of its faces.
+  static Position<dim> unit_centre(int face = -1) {
     Position<dim> middle;
     middle.fill(0.5);
-    return point_at<dim>(position(middle));
+    if (face >= 0)
+      middle[face / 2] = face % 2;
+    return middle;
+  }
+
+  Point<dim> centre() const { return point_at<dim>(position(unit_centre())); }
+  Point<dim> face_centre(unsigned face) const { return point_at<dim>(position(unit_centre(face))); }
+
+  Tensor<1, dim> face_normal(unsigned face) const {
+    const Tensor<1, dim> across = invert(jacobian(unit_centre(face)))[face / 2];
+    return (face % 2 == 0 ? -1 : 1) / across.norm() * across;
+  }
+
+  /// The edge along direction d that has the vertex v.
+  Tensor<1, dim> edge(unsigned v, int d) const {
+    return vertices[v | 1U << d] - vertices[v & ~(1U << d)];
+  }
+
+  bool is_parallelepiped() const {
+    for (int d = 0; d < dim; ++d)
+      for (unsigned v = 1; v < n_vertices; ++v)
+        if (edge(v, d) != edge(0, d))
+          return false;
+    return true;
+  }
+
+  /// The least and the largest coordinate d.
+  std::pair<double, double> extent(int d) const {
+    const auto [low, high] =
+        std::minmax_element(vertices.begin(), vertices.end(),
+                            [&](const auto &p, const auto &q) { return p[d] < q[d]; });
+    return {(*low)[d], (*high)[d]};
+  }
+
+  /// The unit coordinates of a point of the cell, by Newton's method.
+  std::optional<Point<dim>> locate(const Point<dim> &point) const {
+    for (int d = 0; d < dim; ++d)
+      if (const auto [low, high] = extent(d); point[d] < low || point[d] > high)
+        return std::nullopt;
+    Position<dim> unit = unit_centre();
+    for (unsigned step = 0; step < 30; ++step) {
+      const auto x = position(unit);
+      Tensor<1, dim> miss;
+      for (int d = 0; d < dim; ++d)
+        miss[d] = static_cast<double>(point[d] - x[d]);
+      const Tensor<1, dim> change = invert(jacobian(unit)) * miss;
+      for (int d = 0; d < dim; ++d)
+        unit[d] = std::clamp<long double>(unit[d] + change[d], 0, 1);
+      if (change.norm() < 1e-7)
+        return point_at<dim>(unit);
+    }
+    return std::nullopt;
   }
 
   /// Entry [k][d] is the derivative of coordinate k along the unit cell's direction d.
@@ -89,7 +144,7 @@ struct CellGeometry {
             if (other != d)
               weight *= static_cast<double>((v >> other & 1U) != 0 ? unit[other] : 1 - unit[other]);
           for (int k = 0; k < dim; ++k)
-            result[k][d] += weight * (vertices[v | 1U << d][k] - vertices[v][k]);
+            result[k][d] += weight * edge(v, d)[k];
         }
     return result;
   }
@@ -99,8 +154,8 @@ struct CellGeometry {
     double longest = 0;
     for (int d = 0; d < dim; ++d)
       for (unsigned v = 0; v < n_vertices; ++v)
-        longest = std::max(longest, (vertices[v | 1U << d] - vertices[v]).norm());
-    return longest;
+        longest = std::max(longest, edge(v, d).norm_square());
+    return std::sqrt(longest);
   }
 };
 

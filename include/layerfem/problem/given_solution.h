@@ -11,4 +11,9 @@ namespace layerfem {
 std::optional<Field<1>> given_solution(const Problem<1> &problem, const ProblemSettings &settings,
                                        std::vector<std::string> &warnings);
 
+template <int dim>
+std::optional<Field<dim>> given_solution(const Problem<dim> &problem,
+                                         const ProblemSettings &settings,
+                                         std::vector<std::string> &warnings);
+
 } // namespace layerfem

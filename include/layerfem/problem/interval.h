@@ -19,17 +19,10 @@ struct End {
 
 std::array<End, 2> ends_of(const Problem<1> &problem);
 
-/// The distance over which a boundary layer at `end` falls by the factor e. Infinite for none.
-double layer_width(const Problem<1> &problem, const End &end);
-
 /// The points that cut the interval into pieces on which all data are smooth, its ends included.
 std::vector<double> data_breaks(const Problem<1> &problem);
 
 /// The points at which a, b, c or f jumps.
 std::vector<double> data_jumps(const Problem<1> &problem);
-
-/// Throws InputError for negative diffusion, boundary data that are not finite, and a solution
-/// that is only defined up to a constant.
-void check_well_posed(const Problem<1> &problem, const Settings &settings);
 
 } // namespace layerfem

@@ -1,14 +1,12 @@
 #pragma once
 
-#include <layerfem/input/settings.h>
-#include <layerfem/problem/boundary.h>
 #include <layerfem/problem/field.h>
 
 namespace layerfem {
 
 /// -div(a grad u) + b.grad u + c u = f with its boundary conditions, for one value of eps.
 template <int dim>
-class Problem {
+class Problem : public Domain<dim> {
 public:
   /// Throws InputError, also if the problem has no unique solution for a plain reason.
   Problem(const Settings &settings, double epsilon);
@@ -25,29 +23,41 @@ public:
     return b;
   }
 
+  /// The condition on the boundary face with this centre and id.
+  const BoundaryCondition &condition_at(const Point<dim> &centre, unsigned id) const;
+
   /// Adds the cuts that a, b and c need on `cell`, and returns their degree between them.
   unsigned outline_operator(const CellGeometry<dim> &cell, Breaks<dim> &breaks) const;
 
   /// Whether b is constant and c = 0.
   bool has_plain_transport() const;
   /// Whether, besides, a is constant and all conditions are Dirichlet's: the paper's kind.
-  bool is_model_problem() const;
-  bool has_dirichlet_part() const;
-  double diameter() const { return upper.distance(lower); }
+  bool is_model_problem() const {
+    return has_plain_transport() && diffusion().is_constant() && !has_natural;
+  }
+  bool has_dirichlet_part() const { return has_dirichlet; }
 
   double epsilon;
   Scope scope;
-  Point<dim> lower;
-  Point<dim> upper;
-  std::map<unsigned, BoundaryCondition> boundary; ///< by boundary id
   std::vector<std::string> warnings;
 
 private:
+  void check_diffusion(const Entry &entry) const;
+  void survey_boundary(const Settings &settings);
+
   std::vector<Field<dim>> fields;
+  std::vector<BoundaryCondition> conditions; ///< in order of precedence
+  bool has_dirichlet = false;
+  bool has_natural = false;
 };
 
 /// A point such as "0.5, 0.25". Throws InputError.
 template <int dim>
 Point<dim> read_point(const Entry &entry, const Scope &scope);
+
+/// The distance from a side of the box over which a layer there falls by the factor e. Infinite
+/// for none.
+template <int dim>
+double layer_width(const Problem<dim> &problem, unsigned side);
 
 } // namespace layerfem

@@ -10,18 +10,20 @@ class Amesos_BaseSolver;
 
 namespace layerfem {
 
-/// A sparse LU factorisation by Amesos KLU. deal.II's wrapper cannot solve with the transpose.
+/// A sparse LU factorisation by Amesos: KLU in 1D, and beyond it MUMPS if Trilinos has it.
+/// deal.II's wrapper cannot solve with the transpose.
 class Factorisation {
 public:
   /// Throws SolveFailure if the matrix is singular. The matrix must outlive this object.
-  explicit Factorisation(const Epetra_CrsMatrix &matrix);
-  explicit Factorisation(const Matrix &matrix) : Factorisation(matrix.trilinos_matrix()) {}
+  Factorisation(const Epetra_CrsMatrix &matrix, int dim);
+  Factorisation(const Matrix &matrix, int dim) : Factorisation(matrix.trilinos_matrix(), dim) {}
   ~Factorisation();
 
   void solve(Epetra_MultiVector &x, const Epetra_MultiVector &rhs, bool transposed = false) const;
   void vmult(Vector &x, const Vector &rhs) const {
     solve(x.trilinos_vector(), rhs.trilinos_vector());
   }
+  /// For 1D only: MUMPS ignores a transposition that is asked for after it has factorised.
   void Tvmult(Vector &x, const Vector &rhs) const {
     solve(x.trilinos_vector(), rhs.trilinos_vector(), true);
   }

@@ -16,10 +16,16 @@ public:
   /// dealii::SolverControl::NoConvergence beyond `most_iterations`. Returns the iterations.
   virtual unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
                          unsigned most_iterations) const = 0;
+
+  /// Whether it rests on factorisations, which make further solves cheap.
+  virtual bool has_factors() const { return true; }
 };
 
 /// Amesos on the whole matrix.
 std::unique_ptr<Inverse> direct_inverse(const LinearSystem &system);
+
+/// For a square system: an InnerSolver.
+std::unique_ptr<Inverse> square_inverse(const LinearSystem &system);
 
 /// GMRES on a saddle-point system, with its block LU factorisation as the preconditioner.
 std::unique_ptr<Inverse> block_inverse(const LinearSystem &system);

@@ -10,6 +10,7 @@ namespace layerfem {
 struct SolverReport {
   std::optional<unsigned> iterations; ///< empty for a direct solve
   double uncertainty = 0;             ///< an estimate of the largest error in the unknowns of u
+  bool turned_direct = false;         ///< the iterations stalled, and a factorisation took over
 };
 
 /// Solves until the solution itself stops changing, and estimates what rounding does to it.

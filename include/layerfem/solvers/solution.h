@@ -10,10 +10,11 @@ namespace layerfem {
 template <int dim>
 struct Solution {
   std::unique_ptr<Spaces<dim>> spaces;
-  std::vector<double> u; ///< by degree of freedom of the trial space
-  std::vector<double> w; ///< by that of the test space; empty for a square system
+  std::vector<double> u; ///< by place among the trial space's relevant degrees of freedom
+  std::vector<double> w; ///< likewise in the test space; empty for a square system
 
   std::optional<unsigned> iterations;
+  bool turned_direct = false;
   std::optional<double> residual; ///< the test norm of w
   double uncertainty = 0;         ///< an estimate of what rounding and the solver leave in u
 };
@@ -21,7 +22,7 @@ struct Solution {
 /// Assembles and solves. Throws SolveFailure.
 template <int dim>
 Solution<dim> solve(const Problem<dim> &problem, const WeakForm<dim> &form,
-                    std::unique_ptr<dealii::Triangulation<dim>> mesh, unsigned degree,
+                    std::shared_ptr<Mesh<dim>> mesh, unsigned degree,
                     const SolverSettings &settings);
 
 } // namespace layerfem

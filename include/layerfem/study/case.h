@@ -1,12 +1,9 @@
 #pragma once
 
-#include <layerfem/postprocess/result.h>
-#include <layerfem/postprocess/samples.h>
-#include <layerfem/postprocess/sketch.h>
+#include <layerfem/study/outcome.h>
 #include <layerfem/study/setup.h>
 
 #include <functional>
-#include <map>
 
 namespace layerfem {
 
@@ -18,13 +15,6 @@ struct Case {
   const Method &method;
   unsigned cells;
   bool is_plotted;
-};
-
-struct Outcome {
-  Result result; ///< without rates
-  std::optional<Samples> samples;
-  std::optional<Sketch> sketch;
-  std::map<std::string, Remark> remarks; ///< by topic
 };
 
 /// Solves and measures, and tells `progress` what it is at. A failure is the result's status.

@@ -24,7 +24,8 @@ public:
   virtual std::vector<std::string> coordinates() const = 0;
   /// Doubts about the input that do not stop the run.
   virtual std::vector<std::string> warnings() const = 0;
-  virtual void run(Recorder &recorder) = 0;
+  /// Collective. Only the first rank has a recorder. Returns whether every solve succeeded.
+  virtual bool run(Recorder *recorder) = 0;
 };
 
 } // namespace layerfem

@@ -1,7 +1,6 @@
-#include <layerfem/mesh/interval_mesh.h>
+#include <layerfem/mesh/grading.h>
 
 #include <layerfem/input/text.h>
-#include <layerfem/problem/interval.h>
 
 namespace layerfem {
 namespace {
@@ -25,12 +24,14 @@ std::vector<double> layer_nodes(Grading grading, double reach, double room, doub
 
 } // namespace
 
-std::vector<double> interval_nodes(const Problem<1> &problem, const MeshSettings &settings,
-                                   unsigned cells, unsigned degree) {
-  const auto ends = ends_of(problem);
-  const double length = problem.diameter();
-  const std::array<double, 2> reach{(degree + 1) * layer_width(problem, ends[0]),
-                                    (degree + 1) * layer_width(problem, ends[1])};
+template <int dim>
+std::vector<double> box_nodes(const Problem<dim> &problem, const MeshSettings &settings,
+                              unsigned cells, unsigned degree, int direction) {
+  const double lower = problem.lower[direction];
+  const double upper = problem.upper[direction];
+  const double length = upper - lower;
+  const std::array<double, 2> reach{(degree + 1) * layer_width(problem, 2 * direction),
+                                    (degree + 1) * layer_width(problem, 2 * direction + 1)};
   const auto has_layer = [&](unsigned side) {
     return settings.grading != Grading::uniform &&
            reach[side] * (settings.grading == Grading::shishkin ? std::log(cells) : 1) < length / 2;
@@ -46,24 +47,29 @@ std::vector<double> interval_nodes(const Problem<1> &problem, const MeshSettings
   std::vector<double> nodes;
   nodes.reserve(cells + 1);
   for (const double distance : distances[0])
-    nodes.push_back(ends[0].x + distance);
+    nodes.push_back(lower + distance);
   const double from = nodes.back();
-  const double to = ends[1].x - distances[1].back();
+  const double to = upper - distances[1].back();
   const auto coarse_cells = cells + 2 - distances[0].size() - distances[1].size();
   for (std::size_t i = 1; i < coarse_cells; ++i)
     nodes.push_back(static_cast<double>(
         (static_cast<long double>(from) * (coarse_cells - i) + static_cast<long double>(to) * i) /
         coarse_cells));
   for (auto distance = distances[1].rbegin(); distance != distances[1].rend(); ++distance)
-    nodes.push_back(ends[1].x - *distance);
+    nodes.push_back(upper - *distance);
 
   if (const auto same = std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal<>());
       same != nodes.end())
     settings.cells_entry.reject(
         "with " + std::to_string(cells) + " cells and eps = " + rounded_text(problem.epsilon) +
-        ", nodes near x = " + rounded_text(*same) +
-        " are closer than numbers resolve. Use fewer cells, or move the layer to x = 0.");
+        ", nodes near " + coordinate_names(dim)[direction] + " = " + rounded_text(*same) +
+        " are closer than numbers resolve. Use fewer cells, or move the layer to 0.");
   return nodes;
 }
+
+#define INSTANTIATE(dim)                                                                           \
+  template std::vector<double> box_nodes(const Problem<dim> &, const MeshSettings &, unsigned,     \
+                                         unsigned, int);
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

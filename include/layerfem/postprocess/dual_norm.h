@@ -1,0 +1,27 @@
+#pragma once
+
+#include <layerfem/assembly/cell_quadrature.h>
+#include <layerfem/assembly/scatter.h>
+
+namespace layerfem {
+
+/// The supremum of l(v) / |v| over the polynomials of one degree that vanish on the boundary, by a
+/// Poisson solve. The functional l is gathered cell by cell.
+template <int dim>
+class DualNorm {
+public:
+  DualNorm(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem);
+
+  const dealii::FiniteElement<dim> &element() const { return space.element(); }
+  /// `local` holds l of each shape function on the cell.
+  void add(const CellIterator<dim> &cell, const std::vector<double> &local);
+  /// Collective. Not a number if the solve fails.
+  double square();
+
+private:
+  Space<dim> space;
+  Vector load;
+  Indices indices;
+};
+
+} // namespace layerfem

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <layerfem/input/settings.h>
+#include <layerfem/problem/boundary.h>
+#include <layerfem/problem/geometry.h>
+
+namespace layerfem {
+
+/// A small piece of the boundary.
+template <int dim>
+struct Facet {
+  Point<dim> centre;
+  Tensor<1, dim> normal;
+  double radius;
+  unsigned id; ///< the mesh's boundary id
+};
+
+/// The box or the mesh file's region, as far as it is known before there is a mesh.
+template <int dim>
+struct Domain {
+  /// Throws InputError.
+  Domain(const MeshSettings &settings, const Scope &scope);
+
+  double diameter() const { return upper.distance(lower); }
+  bool contains(const Point<dim> &point) const;
+  /// The boundary: the file's faces, or a box's sides cut into `cuts` pieces a direction.
+  std::vector<Facet<dim>> facets(unsigned cuts) const;
+  /// Some thousand points spread over the interior.
+  std::vector<Point<dim>> inner_points() const;
+  /// Points on the boundary, with its edges and corners, where a layer may be all there is.
+  std::vector<Point<dim>> boundary_points() const;
+  /// The file's boundary numbers and names, and then the sides of the bounding box.
+  std::vector<BoundaryPart> parts() const;
+
+  CellGeometry<dim> file_cell(std::size_t index) const;
+
+  Point<dim> lower;
+  Point<dim> upper;
+  std::shared_ptr<const CoarseMesh> file;
+};
+
+/// The items of `entry`, which must be `dim` in number. Throws InputError.
+std::vector<Entry> components(const Entry &entry, char separator, std::size_t dim);
+
+} // namespace layerfem

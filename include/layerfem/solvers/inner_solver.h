@@ -1,0 +1,40 @@
+#pragma once
+
+#include <layerfem/assembly/linear_system.h>
+
+#include <memory>
+
+namespace layerfem {
+
+/// Whether a matrix of this size, from a mesh of this dimension, is factorised from the start.
+bool is_small(std::size_t rows, int dim);
+/// Whether it may be factorised when iterations stall.
+bool can_be_factorised(std::size_t rows, int dim);
+
+/// Solves with one sparse matrix. A small one is factorised. For a large one, Krylov iterations
+/// begin with the cheapest preconditioner, and move on to the next whenever they stall: Ifpack's
+/// ILU, which suits strong convection, then ML's multigrid, and last a factorisation.
+class InnerSolver {
+public:
+  enum class Kind { general, positive_definite };
+
+  /// The matrix must outlive the solver. Throws SolveFailure if it is singular.
+  InnerSolver(const Matrix &matrix, Kind kind, int dim);
+  ~InnerSolver();
+
+  /// Solves from x = 0 until the residual has fallen by `reduction`, and returns the iterations.
+  /// Throws dealii::SolverControl::NoConvergence beyond `most_iterations`.
+  unsigned solve(Vector &x, const Vector &rhs, double reduction,
+                 unsigned most_iterations = 1000) const;
+  /// One application of the current preconditioner.
+  void vmult(Vector &x, const Vector &rhs) const;
+
+  bool is_exact() const;
+  const class Factorisation &factors() const;
+
+private:
+  struct State;
+  std::unique_ptr<State> state;
+};
+
+} // namespace layerfem

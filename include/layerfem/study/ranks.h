@@ -1,0 +1,32 @@
+#pragma once
+
+#include <functional>
+#include <string>
+
+/// MPI, as far as the study needs it. Without a running MPI there is one rank.
+namespace layerfem::ranks {
+
+/// Starts MPI, which Trilinos needs even on one rank. A second call does nothing.
+void start();
+/// Ends MPI if it runs. All ranks must call it.
+void stop();
+/// Whether mpirun or the like started this process.
+bool were_launched();
+/// Ends all ranks after a fault that the others do not know of.
+void abort_others(int status);
+
+unsigned count();
+unsigned own();
+inline bool is_first() {
+  return own() == 0;
+}
+
+/// The first rank's text, on every rank.
+std::string broadcast(std::string text);
+void send_to_first(const std::string &bytes);
+std::string receive_from(unsigned rank);
+
+/// Runs `action` on the first rank alone. If it throws InputError or OutputError, all ranks do.
+void on_first(const std::function<void()> &action);
+
+} // namespace layerfem::ranks

@@ -1,0 +1,84 @@
+#include <layerfem/problem/given_solution.h>
+
+#include <layerfem/input/text.h>
+
+// The check of an exact solution in 2D and 3D, by differences at scattered points.
+namespace layerfem {
+namespace {
+
+template <int dim>
+bool misses_equation(const Problem<dim> &problem, const Field<dim> &u, const Point<dim> &point,
+                     double size) {
+  const double step = 1e-4 * problem.diameter();
+  const auto x = position_of(point);
+  std::vector<double> terms{problem.reaction().value(x) * u.value(x), -problem.source().value(x)};
+  double noise = 0;
+  for (int d = 0; d < dim; ++d) {
+    const auto shifted = [&](double distance) {
+      auto moved = x;
+      moved[d] += distance;
+      return moved;
+    };
+    const auto flux = [&](double side) {
+      return problem.diffusion().value(shifted(side / 2)) * (u.value(shifted(side)) - u.value(x)) /
+             side;
+    };
+    terms.push_back((flux(-step) - flux(step)) / step);
+    terms.push_back(problem.velocity(d).value(x) * u.gradient(x, 1e3 * step)[d]);
+    noise += 1e-14 * size *
+             (problem.diffusion().value(x) / step + 10 * problem.velocity_at(x).norm()) / step;
+  }
+  double sum = 0;
+  double scale = 0;
+  for (const double term : terms) {
+    sum += term;
+    scale += std::abs(term);
+  }
+  return std::abs(sum) > 1e-3 * scale + noise;
+}
+
+} // namespace
+
+template <int dim>
+std::optional<Field<dim>> given_solution(const Problem<dim> &problem,
+                                         const ProblemSettings &settings,
+                                         std::vector<std::string> &warnings) {
+  const Entry &entry = settings.exact_solution;
+  if (entry.text.empty())
+    return std::nullopt;
+  auto u = Field<dim>::solution(entry, settings.exact_gradient, problem.scope, problem);
+  const auto points = problem.inner_points();
+  const auto facets = problem.facets(16);
+  double size = 0;
+  for (const auto &point : points)
+    size = std::max(size, std::abs(u.value(position_of(point))));
+  for (const auto &facet : facets)
+    size = std::max(size, std::abs(u.value(position_of(facet.centre))));
+
+  // Differences fail inside thin layers, so a few points prove nothing.
+  std::string cause;
+  if (10 * std::count_if(
+               points.begin(), points.end(),
+               [&](const auto &point) { return misses_equation(problem, u, point, size); }) >
+      static_cast<long>(points.size()))
+    cause = settings.exact_gradient.text.empty() ? "it misses the equation"
+                                                 : "it or its gradient misses the equation";
+  for (const auto &facet : facets)
+    if (const auto &condition = problem.condition_at(facet.centre, facet.id);
+        condition.is_dirichlet && !problem.diffusion().is_zero() &&
+        std::abs(u.value(position_of(facet.centre)) -
+                 condition.value.evaluate(facet.centre.begin_raw())) > 1e-7 * size)
+      cause = "it misses the boundary condition at " + point_text(facet.centre);
+  if (!cause.empty())
+    warnings.push_back(
+        entry.message("does not solve the problem for eps = " + rounded_text(problem.epsilon, 6) +
+                      ": " + cause + ". Errors are measured against it all the same."));
+  return u;
+}
+
+template std::optional<Field<2>> given_solution(const Problem<2> &, const ProblemSettings &,
+                                                std::vector<std::string> &);
+template std::optional<Field<3>> given_solution(const Problem<3> &, const ProblemSettings &,
+                                                std::vector<std::string> &);
+
+} // namespace layerfem

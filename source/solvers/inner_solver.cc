@@ -1,0 +1,149 @@
+#include <layerfem/solvers/inner_solver.h>
+
+#include <layerfem/solvers/factorisation.h>
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/trilinos_precondition.h>
+
+#include <Teuchos_ParameterList.hpp>
+#include <ml_MultiLevelPreconditioner.h>
+
+namespace layerfem {
+namespace {
+
+namespace trilinos = dealii::TrilinosWrappers;
+
+enum class Stage { incomplete, multigrid, factorisation };
+
+std::unique_ptr<trilinos::PreconditionBase> multigrid(const Matrix &matrix, bool is_definite) {
+  Teuchos::ParameterList options;
+  ML_Epetra::SetDefaults(is_definite ? "SA" : "NSSA", options);
+  options.set("ML output", 0);
+  options.set("aggregation: type", "Uncoupled");
+  options.set("coarse: max size", 1500);
+  options.set("coarse: type", "Amesos-KLU");
+  options.set("smoother: sweeps", 1);
+  options.set("smoother: pre or post", "both");
+  options.set("smoother: damping factor", 1.0);
+  options.set("smoother: type", is_definite ? "symmetric Gauss-Seidel" : "IFPACK");
+  if (is_definite)
+    options.set("aggregation: threshold", 0.02);
+  else {
+    options.set("smoother: ifpack type", "ILU");
+    options.set("smoother: ifpack overlap", 1);
+    options.set("prec type", "MGV");
+  }
+  auto preconditioner = std::make_unique<trilinos::PreconditionAMG>();
+  preconditioner->initialize(matrix, options);
+  return preconditioner;
+}
+
+} // namespace
+
+bool is_small(std::size_t rows, int dim) {
+  return dim == 1 || rows <= (dim == 2 ? 20'000U : 3'000U);
+}
+
+bool can_be_factorised(std::size_t rows, int dim) {
+  return rows <= (dim == 2 ? 1'500'000U : 150'000U);
+}
+
+struct InnerSolver::State {
+  const Matrix &matrix;
+  bool is_definite;
+  int dim;
+  Stage stage = Stage::incomplete;
+  std::unique_ptr<trilinos::PreconditionBase> preconditioner{};
+  std::unique_ptr<Factorisation> factors{};
+
+  void enter(Stage next) {
+    stage = next;
+    preconditioner.reset();
+    if (stage == Stage::factorisation)
+      factors = std::make_unique<Factorisation>(matrix, dim);
+    else if (stage == Stage::multigrid)
+      preconditioner = multigrid(matrix, is_definite);
+    else {
+      auto incomplete = std::make_unique<trilinos::PreconditionILU>();
+      incomplete->initialize(matrix, trilinos::PreconditionILU::AdditionalData(0, 0, 1, 1));
+      preconditioner = std::move(incomplete);
+    }
+  }
+
+  /// A stage has stalled if so many iterations do not reduce the residual by so much.
+  unsigned patience() const { return stage == Stage::incomplete ? 30 : 60; }
+  double least_gain() const { return stage == Stage::incomplete ? 30 : 10; }
+
+  unsigned iterate(Vector &x, const Vector &rhs, double target, unsigned iterations) const {
+    dealii::IterationNumberControl control(iterations, target, false, false);
+    dealii::PrimitiveVectorMemory<Vector> memory;
+    try {
+      if (is_definite)
+        dealii::SolverCG<Vector>(control, memory).solve(matrix, x, rhs, *preconditioner);
+      else
+        dealii::SolverGMRES<Vector>(
+            control, memory, dealii::SolverGMRES<Vector>::AdditionalData(patience() + 2, true))
+            .solve(matrix, x, rhs, *preconditioner);
+    } catch (const dealii::SolverControl::NoConvergence &) { // the caller judges by the residual
+    }
+    return control.last_step();
+  }
+};
+
+InnerSolver::InnerSolver(const Matrix &matrix, Kind kind, int dim)
+    : state(new State{matrix, kind == Kind::positive_definite, dim}) {
+  state->enter(is_small(matrix.m(), dim) ? Stage::factorisation
+               : state->is_definite      ? Stage::multigrid
+                                         : Stage::incomplete);
+}
+
+InnerSolver::~InnerSolver() = default;
+
+unsigned InnerSolver::solve(Vector &x, const Vector &rhs, double reduction,
+                            unsigned most_iterations) const {
+  unsigned iterations = 0;
+  if (!is_exact()) {
+    x = 0;
+    Vector residual(rhs);
+    const double start = rhs.l2_norm();
+    for (double last = start; !is_exact();) {
+      const unsigned allowed = std::min(state->patience(), most_iterations - iterations);
+      const unsigned steps = state->iterate(x, rhs, reduction * start, allowed);
+      iterations += steps;
+      const double now = state->matrix.residual(residual, x, rhs);
+      // Rounding may keep the true residual above the one that GMRES has reached.
+      if (now <= reduction * start || (steps < allowed && now <= std::sqrt(reduction) * start))
+        return iterations;
+      if (iterations >= most_iterations || steps == 0)
+        throw dealii::SolverControl::NoConvergence(iterations, now);
+      const bool has_stalled = !(now < last / state->least_gain());
+      if (has_stalled && state->stage == Stage::incomplete)
+        state->enter(Stage::multigrid);
+      else if (has_stalled && can_be_factorised(state->matrix.m(), state->dim))
+        state->enter(Stage::factorisation);
+      if (!(now < start))
+        x = 0;
+      last = now < start ? now : start;
+    }
+  }
+  state->factors->vmult(x, rhs);
+  return iterations;
+}
+
+void InnerSolver::vmult(Vector &x, const Vector &rhs) const {
+  if (is_exact())
+    state->factors->vmult(x, rhs);
+  else
+    state->preconditioner->vmult(x, rhs);
+}
+
+bool InnerSolver::is_exact() const {
+  return state->stage == Stage::factorisation;
+}
+
+const Factorisation &InnerSolver::factors() const {
+  return *state->factors;
+}
+
+} // namespace layerfem

@@ -1,0 +1,146 @@
+#include <layerfem/solvers/inverse.h>
+
+#include <layerfem/solvers/inner_solver.h>
+#include <layerfem/solvers/schur.h>
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+
+namespace layerfem {
+namespace {
+
+using Kind = InnerSolver::Kind;
+
+/// Lets a function serve as a matrix or a preconditioner.
+template <typename Function>
+struct Operator {
+  Function function;
+
+  template <typename VectorType>
+  void vmult(VectorType &result, const VectorType &x) const {
+    function(result, x);
+  }
+};
+template <typename Function>
+Operator(Function) -> Operator<Function>;
+
+class SquareInverse : public Inverse {
+public:
+  explicit SquareInverse(const LinearSystem &system)
+      : solver(system.B(), Kind::general, system.dim) {}
+
+  unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
+                 unsigned most_iterations) const override {
+    return solver.solve(x.block(0), rhs.block(0), reduction, most_iterations);
+  }
+  bool has_factors() const override { return solver.is_exact(); }
+
+private:
+  InnerSolver solver;
+};
+
+/// Block elimination of [A B; B^T 0], with an approximation of S = B^T A^-1 B.
+class Elimination : public Inverse {
+public:
+  explicit Elimination(const LinearSystem &system)
+      : system(system), A_solver(system.A(), Kind::positive_definite, system.dim),
+        schur(schur_preconditioner(system)), test_work{system.load.block(0), system.load.block(0)},
+        schur_rhs(system.load.block(1)) {}
+
+  bool has_factors() const override { return A_solver.is_exact() && schur->is_fixed(); }
+
+protected:
+  void solve_A(Vector &w, const Vector &rhs) const { A_solver.solve(w, rhs, 1e-10); }
+
+  void multiply_by_schur(Vector &result, const Vector &u) const {
+    system.multiply_by_B(test_work[0], u);
+    solve_A(test_work[1], test_work[0]);
+    system.Bt().vmult(result, test_work[1]);
+  }
+
+  /// Solves the block system, given ways to solve with A and S u = B^T A^-1 f - g.
+  template <typename SolveA, typename SolveSchur>
+  void eliminate(BlockVector &x, const BlockVector &rhs, const SolveA &invert_A,
+                 const SolveSchur &solve_schur) const {
+    invert_A(x.block(0), rhs.block(0));
+    system.Bt().vmult(schur_rhs, x.block(0));
+    schur_rhs -= rhs.block(1);
+    solve_schur(x.block(1), schur_rhs);
+    system.multiply_by_B(test_work[0], x.block(1));
+    test_work[0].sadd(-1, rhs.block(0));
+    invert_A(x.block(0), test_work[0]);
+  }
+
+  const LinearSystem &system;
+  InnerSolver A_solver;
+  std::unique_ptr<SchurPreconditioner> schur;
+
+private:
+  mutable std::array<Vector, 2> test_work;
+
+  mutable Vector schur_rhs;
+};
+
+class BlockInverse : public Elimination {
+public:
+  using Elimination::Elimination;
+
+  unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
+                 unsigned most_iterations) const override {
+    const Operator preconditioner{[&](BlockVector &result, const BlockVector &residual) {
+      eliminate(
+          result, residual, [&](Vector &w, const Vector &r) { A_solver.vmult(w, r); },
+          [&](Vector &u, const Vector &r) { schur->vmult(u, r); });
+    }};
+    dealii::ReductionControl control(most_iterations, 0, reduction, false, false);
+    dealii::PrimitiveVectorMemory<BlockVector> memory;
+    x = 0;
+    // Preconditioned from the left, GMRES measures something close to the error itself. Inner
+    // iterations make the preconditioner vary, which only the flexible method allows.
+    if (has_factors())
+      dealii::SolverGMRES<BlockVector>(control, memory,
+                                       dealii::SolverGMRES<BlockVector>::AdditionalData(100))
+          .solve(system, x, rhs, preconditioner);
+    else
+      dealii::SolverFGMRES<BlockVector>(control, memory,
+                                        dealii::SolverFGMRES<BlockVector>::AdditionalData(80))
+          .solve(system, x, rhs, preconditioner);
+    return control.last_step();
+  }
+};
+
+class UzawaInverse : public Elimination {
+public:
+  using Elimination::Elimination;
+
+  unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
+                 unsigned most_iterations) const override {
+    const Operator complement{
+        [&](Vector &result, const Vector &u) { multiply_by_schur(result, u); }};
+    dealii::ReductionControl control(most_iterations, 0, reduction, false, false);
+    dealii::PrimitiveVectorMemory<Vector> memory;
+    eliminate(
+        x, rhs, [&](Vector &w, const Vector &r) { solve_A(w, r); },
+        [&](Vector &u, const Vector &r) {
+          u = 0;
+          dealii::SolverCG<Vector>(control, memory).solve(complement, u, r, *schur);
+        });
+    return control.last_step();
+  }
+};
+
+} // namespace
+
+std::unique_ptr<Inverse> square_inverse(const LinearSystem &system) {
+  return std::make_unique<SquareInverse>(system);
+}
+
+std::unique_ptr<Inverse> block_inverse(const LinearSystem &system) {
+  return std::make_unique<BlockInverse>(system);
+}
+
+std::unique_ptr<Inverse> uzawa_inverse(const LinearSystem &system) {
+  return std::make_unique<UzawaInverse>(system);
+}
+
+} // namespace layerfem

@@ -1,0 +1,100 @@
+#include <layerfem/solvers/schur.h>
+
+#include <layerfem/solvers/factorisation.h>
+#include <layerfem/solvers/inner_solver.h>
+
+#include <EpetraExt_MatrixMatrix.h>
+#include <Epetra_RowMatrixTransposer.h>
+
+#include <optional>
+
+namespace layerfem {
+namespace {
+
+constexpr double inner_reduction = 1e-4;
+
+/// G^-1 K G^-T, with G the stabilised operator on the trial space.
+class StabilisedOperator : public SchurPreconditioner {
+public:
+  explicit StabilisedOperator(const LinearSystem &system)
+      : K(system.trial_product), G(system.schur_factor, InnerSolver::Kind::general, system.dim),
+        work(system.load.block(1)) {
+    if (system.dim == 1) // KLU solves with the transpose from the same factors
+      return;
+    Epetra_RowMatrixTransposer transposer(
+        const_cast<Epetra_CrsMatrix *>(&system.schur_factor.trilinos_matrix()));
+    Epetra_CrsMatrix *result = nullptr;
+    transposer.CreateTranspose(true, result);
+    transposed.reinit(*std::unique_ptr<Epetra_CrsMatrix>(result));
+    Gt.emplace(transposed, InnerSolver::Kind::general, system.dim);
+  }
+
+  void vmult(Vector &u, const Vector &rhs) const override {
+    if (Gt)
+      Gt->solve(u, rhs, inner_reduction);
+    else
+      G.factors().Tvmult(u, rhs);
+    K.vmult(work, u);
+    G.solve(u, work, inner_reduction);
+  }
+
+  bool is_fixed() const override { return G.is_exact() && (!Gt || Gt->is_exact()); }
+
+private:
+  const Matrix &K;
+  InnerSolver G;
+  Matrix transposed;
+  std::optional<InnerSolver> Gt;
+  mutable Vector work;
+};
+
+/// The least-squares commutator L^-1 (B^T D^-1 A D^-1 B) L^-1, with L = B^T D^-1 B.
+class Commutator : public SchurPreconditioner {
+public:
+  explicit Commutator(const LinearSystem &system)
+      : system(system),
+        inverse_mass(system.test_mass), test_work{system.test_mass, system.test_mass},
+        trial_work(system.load.block(1)) {
+    for (double &entry : inverse_mass)
+      entry = entry != 0 ? 1 / std::abs(entry) : 0;
+    system.Bt().mmult(product, system.B(), inverse_mass);
+    // Constrained unknowns need their 1 on the diagonal, for which the product has no room.
+    Epetra_CrsMatrix *sum = nullptr;
+    EpetraExt::MatrixMatrix::Add(product.trilinos_matrix(), false, 1,
+                                 system.matrix.block(1, 1).trilinos_matrix(), false, 1, sum);
+    const std::unique_ptr<Epetra_CrsMatrix> owner(sum);
+    sum->FillComplete();
+    product.reinit(*sum);
+    L.emplace(product, InnerSolver::Kind::general, system.dim);
+  }
+
+  void vmult(Vector &u, const Vector &rhs) const override {
+    L->solve(u, rhs, inner_reduction);
+    system.B().vmult(test_work[0], u);
+    test_work[0].scale(inverse_mass);
+    system.A().vmult(test_work[1], test_work[0]);
+    test_work[1].scale(inverse_mass);
+    system.Bt().vmult(trial_work, test_work[1]);
+    L->solve(u, trial_work, inner_reduction);
+  }
+
+  bool is_fixed() const override { return L->is_exact(); }
+
+private:
+  const LinearSystem &system;
+  Vector inverse_mass;
+  Matrix product;
+  std::optional<InnerSolver> L;
+  mutable std::array<Vector, 2> test_work;
+  mutable Vector trial_work;
+};
+
+} // namespace
+
+std::unique_ptr<SchurPreconditioner> schur_preconditioner(const LinearSystem &system) {
+  if (system.dim > 1 && system.convective_share > 0.5)
+    return std::make_unique<Commutator>(system);
+  return std::make_unique<StabilisedOperator>(system);
+}
+
+} // namespace layerfem

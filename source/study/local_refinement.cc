@@ -1,0 +1,113 @@
+#include <layerfem/study/tolerance.h>
+
+#include <layerfem/input/limits.h>
+#include <layerfem/methods/method.h>
+#include <layerfem/postprocess/cell_function.h>
+
+#include <deal.II/base/mpi.h>
+
+#include <cfloat>
+
+// Tolerance in 2D and 3D. The guide is supg of the next degree on the same mesh.
+namespace layerfem {
+namespace {
+
+namespace mpi = dealii::Utilities::MPI;
+
+/// The guide has errors of its own, which the distance from it does not show.
+constexpr double safety = 2;
+constexpr unsigned most_rounds = 30;
+
+struct Comparison {
+  double estimate;                ///< relative to max |u|
+  std::vector<double> indicators; ///< by own cell: how badly the trial space interpolates the guide
+  std::size_t guide_unknowns;
+};
+
+template <int dim>
+Comparison compare(const Solution<dim> &solution, const Solution<dim> &guide) {
+  const Space<dim> &trial = solution.spaces->trial();
+  const auto &element = trial.element();
+  const unsigned cuts = 2 * element.degree + 2;
+  const unsigned points = dealii::Utilities::fixed_power<dim>(cuts + 1);
+  const auto table_of = [&](const dealii::FiniteElement<dim> &shapes) {
+    std::vector<std::vector<double>> table(points);
+    for (unsigned q = 0; q < points; ++q)
+      for (unsigned i = 0; i < shapes.n_dofs_per_cell(); ++i)
+        table[q].push_back(shapes.shape_value(i, lattice_point<dim>(q, cuts)));
+    return table;
+  };
+  const auto own_table = table_of(element);
+  const auto guide_table = table_of(guide.spaces->trial().element());
+  const auto combined = [](const auto &coefficients, const std::vector<double> &shapes) {
+    double sum = 0;
+    for (unsigned i = 0; i < shapes.size(); ++i)
+      sum += coefficients[i] * shapes[i];
+    return sum;
+  };
+
+  CellFunction<dim> u(trial, solution.u);
+  CellFunction<dim> better(guide.spaces->trial(), guide.u);
+  std::vector<double> interpolant(element.n_dofs_per_cell());
+  Comparison result{0, {}, guide.spaces->trial().unknowns()};
+  double size = DBL_MIN;
+  for (const auto &cell : trial.mesh.own_cells()) {
+    u.reinit(cell);
+    better.reinit(cell);
+    for (unsigned i = 0; i < interpolant.size(); ++i)
+      interpolant[i] = better.at(element.unit_support_point(i));
+    double &indicator = result.indicators.emplace_back();
+    for (unsigned q = 0; q < points; ++q) {
+      const double value = combined(better, guide_table[q]);
+      size = std::max(size, std::abs(value));
+      result.estimate = std::max(result.estimate, std::abs(value - combined(u, own_table[q])));
+      indicator = std::max(indicator, std::abs(value - combined(interpolant, own_table[q])));
+    }
+  }
+  const MPI_Comm ranks = trial.mesh.communicator();
+  result.estimate =
+      safety * (mpi::max(result.estimate, ranks) + guide.uncertainty) / mpi::max(size, ranks);
+  return result;
+}
+
+} // namespace
+
+template <int dim>
+Adapted<dim> solve_to_tolerance(const Problem<dim> &problem, const WeakForm<dim> &form,
+                                const std::shared_ptr<Mesh<dim>> &mesh, unsigned degree,
+                                double tolerance, const SolverSettings &solver) {
+  const DiscretizationSettings unused;
+  const auto guide_form = method_named("supg").weak_form<dim>({problem, unused, 0});
+  for (unsigned round = 1;; ++round) {
+    auto solution = solve(problem, form, mesh, degree, solver);
+    const Comparison comparison =
+        compare(solution, solve(problem, *guide_form, mesh, degree + 1, {}));
+    if (comparison.estimate <= tolerance)
+      return {std::move(solution), comparison.estimate, ""};
+    if (comparison.guide_unknowns > limits::adaptive_guide_unknowns[dim - 2] ||
+        round == most_rounds)
+      return {std::move(solution), comparison.estimate, "the size limit"};
+    solution = {};
+
+    const auto &indicators = comparison.indicators;
+    const double worst =
+        mpi::max(indicators.empty() ? 0 : *std::max_element(indicators.begin(), indicators.end()),
+                 mesh->communicator());
+    // A threshold that is no round fraction keeps equal cells together, whatever their rounding.
+    const double threshold = worst * std::max(0.0973, 0.487 * tolerance / comparison.estimate);
+    const auto cells = mesh->own_cells();
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      if (indicators[i] >= threshold)
+        cells[i]->set_refine_flag();
+    mesh->triangulation->execute_coarsening_and_refinement();
+  }
+}
+
+template Adapted<2> solve_to_tolerance(const Problem<2> &, const WeakForm<2> &,
+                                       const std::shared_ptr<Mesh<2>> &, unsigned, double,
+                                       const SolverSettings &);
+template Adapted<3> solve_to_tolerance(const Problem<3> &, const WeakForm<3> &,
+                                       const std::shared_ptr<Mesh<3>> &, unsigned, double,
+                                       const SolverSettings &);
+
+} // namespace layerfem

@@ -1,0 +1,73 @@
+"""Runs under mpirun give what a lone process gives."""
+import os
+
+import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
+
+import meshes
+from harness import ProgramTest
+
+LAYER = dict(epsilon=0.05, source=0, dirichlet="exp((x + y - 2)/eps)", velocity="1; 1",
+             exact_solution="exp((x + y - 2)/eps)", dimension=2, probes="0.9, 0.83; 0.5, 0.5",
+             methods="spls-weighted, optimal-pg, supg", norms="nodal, L2, optimal")
+
+
+def mpirun(ranks):
+    return ["mpirun", "-np", str(ranks), "--oversubscribe", "--quiet",
+            *["--allow-run-as-root"] * (os.geteuid() == 0)]
+
+
+def grid_of(path):
+    reader = (vtkXMLPUnstructuredGridReader if path.suffix == ".pvtu"
+              else vtkXMLUnstructuredGridReader)()
+    reader.SetFileName(str(path))
+    reader.Update()
+    grid = reader.GetOutput()
+    points = vtk_to_numpy(grid.GetPoints().GetData())
+    u = vtk_to_numpy(grid.GetPointData().GetArray("u"))
+    return grid.GetNumberOfCells(), u[np.unique(points.round(9), axis=0, return_index=True)[1]]
+
+
+class Ranks(ProgramTest):
+    def test_one_two_and_three_ranks_agree(self):
+        paths = [self.write(**case) for case in (
+            dict(cells="1, 2, 12", report="true", **LAYER),
+            dict(cells=4, tolerance=0.05, **LAYER),
+            dict(cells=8, grading="bakhvalov", **LAYER),
+            {**LAYER, "cells": 150, "methods": "supg", "norms": "L2"},
+            {**LAYER, "cells": 72, "methods": "spls", "norms": "L2", "epsilon": 1e-5},
+            {**LAYER, "velocity": "1; 1; 0", "probes": "0.9, 0.8, 0.3", "methods": "spls, upwind-pg",
+             "norms": "L2", "epsilon": 1, **meshes.make(self.folder, "tetrahedra")},
+            dict(cells="8, 16", methods="spls, supg, galerkin", epsilon="1, 1e-3", probes=0.3,
+                 report="true"))]
+        results = []
+        for ranks in 1, 2, 3:
+            runs = self.run_files(paths, launcher=mpirun(ranks), timeout=600)
+            self.assertEqual(runs[0].text.count("Results:"), len(paths))
+            numbers = []
+            for run in runs:
+                numbers += [probe.u for probe in run.probes]
+                for row in run.rows:
+                    numbers += [row.cells, row.unknowns, row.min, row.max, row.L2, row.L2_rate or 0]
+                    suffix = ".pvtu" if ranks > 1 and run is not runs[-1] else ".vtu"
+                    self.assertIn(row.solution + suffix, (run.folder / "solution.pvd").read_text())
+                    cells, u = grid_of(run.folder / (row.solution + suffix))
+                    numbers += [cells, *u]
+            results.append(numbers)
+        for numbers in results[1:]:
+            np.testing.assert_allclose(numbers, results[0], rtol=1e-8, atol=1e-9)
+
+    def test_faults_give_one_message_and_no_hang(self):
+        for case, status, text in ((dict(dimension=2, source="2x"), 2, "operator"),
+                                   (dict(dimension=2, directory="/proc/out"), 2, "cannot write"),
+                                   (dict(dimension=2, cells=4, epsilon=0, methods="galerkin"), 1,
+                                    "FAILED: singular")):
+            run, = self.run_files([self.write(**case)], status=status, launcher=mpirun(3),
+                                  timeout=120)
+            self.assertEqual(run.text.count(text), 1, run.text)
+
+    def test_standard_input_reaches_every_rank(self):
+        process = self.call("-", launcher=mpirun(2), timeout=120,
+                            input=self.write(dimension=2, cells=3).read_text())
+        self.assertRegex(process.stdout, r"supg +9 ")
