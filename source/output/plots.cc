@@ -218,7 +218,8 @@ void draw_map(Script &script, const Sketch::Map &map) {
   const double aspect = (map.y.back() - map.y.front()) / (map.x.back() - map.x.front());
   script.add(
       "set palette defined (0 '#440154', 1 '#3b528b', 2 '#21918c', 3 '#5ec962', 4 '#fde725')\n"
-      "set lmargin at screen 0.07\nset rmargin at screen 0.42\nset xtics out nomirror\nset ytics "
+      "set format cb '%.4g'\nset lmargin at screen 0.09\nset rmargin at screen 0.44\nset xtics out "
+      "nomirror\nset ytics "
       "out nomirror\nunset grid\n"
       "set xlabel 'x' offset 0,0.5\nset ylabel 'y'\nset size ratio " +
       rounded_text(std::clamp(aspect, 0.2, 3.0)) + "\n" +

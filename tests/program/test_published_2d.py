@@ -42,10 +42,13 @@ class Published(ProgramTest):
             self.assertLess(row.L2, 0.5 / row.cells + np.sqrt(row.epsilon) * in_layers)
 
     def test_skew_advection(self):
-        x = (0.7 - 0.35) / np.sqrt(3)
+        """The front lies within a cell of y = 0.7 - sqrt(3) x."""
+        probes = "; ".join(f"0.35/sqrt(3) + {step}, 0.35" for step in (-0.1, -1 / 64, 1 / 64, 0.1))
         run = self.example("2d/skew-advection", "Discretization/Methods=optimal-pg, supg",
-                           f"Output/Probes={x - 0.1}, 0.35; {x}, 0.35; {x + 0.1}, 0.35")
-        np.testing.assert_allclose([probe.u for probe in run.probes], [0, 0.5, 1] * 2, atol=0.05)
+                           f"Output/Probes={probes}")
+        for before, low, high, after in np.reshape([probe.u for probe in run.probes], (2, 4)):
+            self.assertTrue(low < 0.5 < high)
+            np.testing.assert_allclose([before, after], [0, 1], atol=0.01)
 
     def test_smith_hutton(self):
         """Values from FreeFEM with P2 elements on 400 x 200 cells."""
