@@ -103,7 +103,7 @@ public:
           .solve(system, x, rhs, preconditioner);
     else
       dealii::SolverFGMRES<BlockVector>(control, memory,
-                                        dealii::SolverFGMRES<BlockVector>::AdditionalData(80))
+                                        dealii::SolverFGMRES<BlockVector>::AdditionalData(120))
           .solve(system, x, rhs, preconditioner);
     return control.last_step();
   }

@@ -151,4 +151,7 @@ class MeshFiles(ProgramTest):
     def test_what_stays_in_one_dimension(self):
         self.assertIn("optimal-pg", self.refusal(dimension=2, methods="exponential-pg"))
         self.assertIn("1D only", self.refusal(dimension=2, cells=4, stability_constants="true"))
-        self.assertIn("no boundary face", self.refusal(dimension=2, parts="a: x > 2", neumann="a: 0"))
+
+    def test_a_part_without_faces(self):
+        self.assertIn("no boundary face",
+                      self.refusal(dimension=2, parts="a: x > 2", neumann="a: 0"))

@@ -37,8 +37,8 @@ class Ranks(ProgramTest):
             dict(cells=8, grading="bakhvalov", **LAYER),
             {**LAYER, "cells": 150, "methods": "supg", "norms": "L2"},
             {**LAYER, "cells": 72, "methods": "spls", "norms": "L2", "epsilon": 1e-5},
-            {**LAYER, "velocity": "1; 1; 0", "probes": "0.9, 0.8, 0.3", "methods": "spls, upwind-pg",
-             "norms": "L2", "epsilon": 1, **meshes.make(self.folder, "tetrahedra")},
+            {**LAYER, "velocity": "1; 1; 0", "probes": "0.9, 0.8, 0.3", "norms": "L2",
+             "methods": "spls, upwind-pg", "epsilon": 1, **meshes.make(self.folder, "tetrahedra")},
             dict(cells="8, 16", methods="spls, supg, galerkin", epsilon="1, 1e-3", probes=0.3,
                  report="true"))]
         results = []
