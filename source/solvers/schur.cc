@@ -11,8 +11,6 @@
 namespace layerfem {
 namespace {
 
-constexpr double inner_reduction = 1e-4;
-
 /// G^-1 K G^-T, with G the stabilised operator on the trial space.
 class StabilisedOperator : public SchurPreconditioner {
 public:
@@ -41,6 +39,8 @@ public:
   bool is_fixed() const override { return G.is_exact() && (!Gt || Gt->is_exact()); }
 
 private:
+  static constexpr double inner_reduction = 1e-4;
+
   const Matrix &K;
   InnerSolver G;
   Matrix transposed;
@@ -81,6 +81,9 @@ public:
   bool is_fixed() const override { return L->is_exact(); }
 
 private:
+  /// L is far worse conditioned than G, and a rougher solve costs outer iterations.
+  static constexpr double inner_reduction = 1e-6;
+
   const LinearSystem &system;
   Vector inverse_mass;
   Matrix product;
