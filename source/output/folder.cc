@@ -43,6 +43,11 @@ bool is_present(const fs::path &path) {
   return fs::exists(fs::symlink_status(path, ignored));
 }
 
+/// Takes the lock unless another process has it.
+bool is_locked(const Descriptor &file, int kind) {
+  return flock(file.get(), kind | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
 bool holds(const fs::path &path, const std::string &text) {
   std::ifstream file(path);
   return std::string(std::istreambuf_iterator<char>(file), {}) == text;
@@ -99,6 +104,9 @@ void GrowingFile::append(const std::string &text) {
 OutputFolder::OutputFolder(fs::path path, Entry place, const std::vector<std::string> &planned,
                            const std::vector<fs::path> &inputs, const std::string &parameter_text)
     : root(std::move(path)), origin(std::move(place)) {
+  // A run in progress adds files faster than they could be compared with its list.
+  if (is_locked(Descriptor(open((root / list_name).c_str(), O_RDONLY | O_CLOEXEC)), LOCK_SH))
+    origin.reject("another run is writing to " + root.string());
   const auto listed = listed_files();
   std::set<std::string> affected = listed;
   affected.insert(planned.begin(), planned.end());
@@ -146,7 +154,7 @@ void OutputFolder::claim() {
   if (list.get() < 0)
     origin.reject("cannot write to " + root.string() + ": " +
                   (error ? error.message() : std::strerror(errno)));
-  if (flock(list.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) {
+  if (is_locked(list, LOCK_EX)) {
     created.clear();
     origin.reject("another run is writing to " + root.string());
   }
