@@ -2,6 +2,7 @@
 #include <layerfem/input/values.h>
 #include <layerfem/output/folder.h>
 #include <layerfem/study/batch.h>
+#include <layerfem/study/memory.h>
 #include <layerfem/study/ranks.h>
 #include <layerfem/study/study.h>
 
@@ -89,6 +90,7 @@ ExitStatus run_and_report(int argc, char **argv) {
 } // namespace
 
 int main(int argc, char **argv) {
+  take_over_heap();
   try {
     if (ranks::were_launched())
       ranks::start();

@@ -57,14 +57,14 @@ template <int dim>
 CellAssembler<dim>::CellAssembler(const Problem<dim> &problem, const Spaces<dim> &spaces,
                                   const WeakForm<dim> &form)
     : problem(problem), spaces(spaces), form(form),
-      quadrature({&spaces.trial().element(), &spaces.test_element()}),
-      face_quadrature({&spaces.trial().element(), &spaces.test_element()}) {}
+      quadrature({&spaces.trial().element, &spaces.test_element()}),
+      face_quadrature({&spaces.trial().element, &spaces.test_element()}) {}
 
 // An edge's facts come from the edge alone, so that all cells around it agree on its bubble.
 template <int dim>
-void CellAssembler<dim>::describe_edges(const CellIterator<dim> &iterator,
-                                        const CellGeometry<dim> &geometry) {
-  [[maybe_unused]] const auto hangs_on = [&](unsigned v, unsigned other) {
+void CellAssembler<dim>::describe_edges(unsigned index, const CellGeometry<dim> &geometry) {
+  const Indices trial_indices = spaces.trial().indices(index);
+  const auto hangs_on = [&](unsigned v, unsigned other) {
     const auto &hanging = spaces.trial().hanging_nodes;
     const auto *parents = hanging.get_constraint_entries(trial_indices[v]);
     return parents != nullptr &&
@@ -84,9 +84,9 @@ void CellAssembler<dim>::describe_edges(const CellIterator<dim> &iterator,
     edge.speed = flow.speed;
     edge.direction[0] = flow.direction * along / edge.h;
     // A bubble could not be continuous across a hanging node.
-    if constexpr (dim > 1)
-      if (iterator->line(line)->has_children() || hangs_on(from, to) || hangs_on(to, from))
-        edge.direction[0] = 0;
+    if ((spaces.mesh().split_edges(index) >> line & 1U) != 0 || hangs_on(from, to) ||
+        hangs_on(to, from))
+      edge.direction[0] = 0;
     edge.flow_length = edge.h * std::abs(edge.direction[0]);
     cell.edges[from][d] = cell.edges[to][d] = edge;
     cell.edge_centres[from][d] = cell.edge_centres[to][d] = geometry.vertices[from] + along / 2;
@@ -107,14 +107,13 @@ void CellAssembler<dim>::choose_rule(const CellGeometry<dim> &geometry, unsigned
 }
 
 template <int dim>
-void CellAssembler<dim>::reinit(const CellIterator<dim> &iterator, unsigned extra) {
-  const auto geometry = spaces.mesh().geometry(iterator);
+void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
+  const auto geometry = spaces.mesh().geometry(index);
   static_cast<CellFacts<dim> &>(cell) = cell_facts(problem, geometry, spaces.degree());
-  spaces.trial().get_indices(iterator, trial_indices);
-  spaces.test().get_indices(iterator, test_indices);
+
   if (spaces.has_bubbles())
-    describe_edges(iterator, geometry);
-  collect_natural_faces(iterator, geometry);
+    describe_edges(index, geometry);
+  collect_natural_faces(index, geometry);
 
   choose_rule(geometry, extra);
   quadrature.reinit(geometry, rule);
@@ -129,18 +128,17 @@ void CellAssembler<dim>::reinit(const CellIterator<dim> &iterator, unsigned extr
         problem.velocity_at(x), problem.reaction().value(x), problem.source().value(x)};
   }
   quadrature.get_shapes(0, cell.trial);
-  quadrature.get_shapes(1, cell.test);
+  if (&spaces.test_element() == &spaces.trial().element)
+    cell.test = cell.trial;
+  else
+    quadrature.get_shapes(1, cell.test);
   form.choose_test_functions(cell);
 }
 
 template <int dim>
-void CellAssembler<dim>::collect_natural_faces(const CellIterator<dim> &iterator,
-                                               const CellGeometry<dim> &geometry) {
+void CellAssembler<dim>::collect_natural_faces(unsigned index, const CellGeometry<dim> &geometry) {
   natural_faces.clear();
-  for (const unsigned number : iterator->face_indices()) {
-    if (!iterator->at_boundary(number))
-      continue;
-    const unsigned id = iterator->face(number)->boundary_id();
+  for (const auto &[owner, number, id] : spaces.mesh().boundary_faces(index)) {
     const BoundaryCondition &condition = problem.condition_at(geometry.face_centre(number), id);
     if (condition.is_dirichlet)
       continue;

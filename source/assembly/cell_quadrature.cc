@@ -109,7 +109,11 @@ auto CellQuadrature<dim>::table_for(const CellRule<dim> &rule) -> const Table & 
 
 template <int dim>
 void CellQuadrature<dim>::reinit(const CellGeometry<dim> &cell, const CellRule<dim> &rule) {
-  table = &table_for(rule);
+  if (table == nullptr || rule.points != last_rule.points || rule.face != last_rule.face ||
+      rule.breaks != last_rule.breaks) {
+    table = &table_for(rule);
+    last_rule = rule;
+  }
   geometry = cell;
   is_affine = cell.is_parallelepiped();
   real_weights.resize(table->points.size());

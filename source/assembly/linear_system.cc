@@ -1,8 +1,11 @@
 #include <layerfem/assembly/linear_system.h>
 
-#include <Epetra_CrsMatrix.h>
+#include <layerfem/assembly/compressed_rows.h>
+
 #include <Epetra_Import.h>
 #include <Epetra_Vector.h>
+
+#include <optional>
 
 namespace layerfem {
 namespace {
@@ -19,24 +22,52 @@ struct Row {
   double difference(int k) const { return u[columns[k]] - u[columns[0]]; }
 };
 
+/// A vector's values by a matrix's local columns.
+class ByColumn {
+public:
+  ByColumn(const Epetra_CrsMatrix &matrix, const Vector &x) : values(x.begin()) {
+    if (matrix.Importer() == nullptr)
+      return;
+    imported.emplace(matrix.ColMap(), false);
+    imported->Import(x.trilinos_vector(), *matrix.Importer(), Insert);
+    values = imported->Values();
+  }
+
+  const double *values;
+
+private:
+  std::optional<Epetra_Vector> imported;
+};
+
+/// result += matrix x. deal.II's vmult_add allocates a vector each time.
+void add_product(Vector &result, const Matrix &matrix, const Vector &x) {
+  const ByColumn by_column(matrix.trilinos_matrix(), x);
+  const CompressedRows rows(matrix.trilinos_matrix());
+  double *out = result.begin();
+  for (int i = 0; i < rows.size; ++i) {
+    double sum = 0;
+    for (int k = rows.offsets[i]; k < rows.offsets[i + 1]; ++k)
+      sum += rows.values[k] * by_column.values[rows.columns[k]];
+    out[i] += sum;
+  }
+}
+
 /// result[i] = reduce(row i of B).
 template <typename Reduce>
 void reduce_rows(const LinearSystem &system, const Vector &u, Vector &result,
                  const Reduce &reduce) {
   const Epetra_CrsMatrix &matrix = system.B().trilinos_matrix();
+  const ByColumn by_column(matrix, u);
   Row row;
-  row.u = u.begin();
-  std::unique_ptr<Epetra_Vector> by_column;
-  if (matrix.Importer() != nullptr) {
-    by_column = std::make_unique<Epetra_Vector>(matrix.ColMap(), false);
-    by_column->Import(u.trilinos_vector(), *matrix.Importer(), Insert);
-    row.u = by_column->Values();
-  }
+  row.u = by_column.values;
   const double *sums = system.row_sums.begin();
   const double *sum_sizes = system.row_sum_sizes.begin();
   double *out = result.begin();
-  for (int i = 0; i < matrix.NumMyRows(); ++i) {
-    matrix.ExtractMyRowView(i, row.size, row.entries, row.columns);
+  const CompressedRows rows(matrix);
+  for (int i = 0; i < rows.size; ++i) {
+    row.size = rows.offsets[i + 1] - rows.offsets[i];
+    row.entries = rows.values + rows.offsets[i];
+    row.columns = rows.columns + rows.offsets[i];
     row.sum = sums[i];
     row.sum_size = sum_sizes[i];
     out[i] = reduce(row);
@@ -57,9 +88,9 @@ void LinearSystem::multiply_by_B(Vector &result, const Vector &u) const {
 void LinearSystem::vmult(BlockVector &result, const BlockVector &x) const {
   multiply_by_B(result.block(0), x.block(u_block()));
   if (is_saddle_point()) {
-    A().vmult_add(result.block(0), x.block(0));
+    add_product(result.block(0), A(), x.block(0));
     Bt().vmult(result.block(1), x.block(0));
-    matrix.block(1, 1).vmult_add(result.block(1), x.block(1));
+    add_product(result.block(1), matrix.block(1, 1), x.block(1));
   }
 }
 

@@ -1,7 +1,9 @@
 #include <layerfem/assembly/system_assembler.h>
 
-#include <layerfem/assembly/cell_assembler.h>
+#include <layerfem/assembly/cell_loop.h>
+#include <layerfem/assembly/chunk_assembler.h>
 #include <layerfem/assembly/scatter.h>
+#include <layerfem/assembly/sparsity.h>
 
 namespace layerfem {
 namespace {
@@ -9,105 +11,140 @@ namespace {
 /// Where the two approximations of the Schur complement take equally many iterations.
 constexpr double convective_peclet = 55;
 
-template <int dim>
-void allocate_blocks(LinearSystem &system, const Space<dim> &test, const Space<dim> &trial) {
+void allocate_blocks(LinearSystem &system, const Numbering &test, const Numbering &trial) {
   const unsigned blocks = &test == &trial ? 1 : 2;
-  system.dim = dim;
   system.matrix.reinit(blocks, blocks);
   allocate(system.matrix.block(0, blocks - 1), test, trial);
-  std::vector<dealii::IndexSet> owned{test.dofs.locally_owned_dofs()};
+  std::vector<dealii::IndexSet> owned{test.owned};
   if (blocks == 2) {
     allocate(system.matrix.block(0, 0), test, test);
     allocate(system.matrix.block(1, 0), trial, test);
     allocate(system.matrix.block(1, 1), trial, trial, false);
     allocate(system.schur_factor, trial, trial);
-    system.trial_product.reinit(system.schur_factor);
-    owned.push_back(trial.dofs.locally_owned_dofs());
+    system.trial_product.reinit(system.schur_factor.trilinos_matrix(), false);
+    system.test_mass.reinit(test.owned, test.ranks);
+    owned.push_back(trial.owned);
   }
   system.matrix.collect_sizes();
-  system.load.reinit(owned, test.dofs.get_communicator());
+  system.load.reinit(owned, test.ranks);
   system.row_sums.reinit(system.load.block(0));
   system.row_sum_sizes.reinit(system.row_sums);
-  system.test_mass.reinit(system.row_sums);
 }
 
-/// Moves the boundary values to the load, and takes their columns out of the row sums.
-void lift_boundary_values(LocalSystem &local, const Side &trial, std::vector<double> &sum_sizes) {
-  sum_sizes.resize(local.rows());
-  for (unsigned i = 0; i < local.rows(); ++i)
-    sum_sizes[i] = std::abs(local.row_sums[i]);
-  for (unsigned j = 0; j < local.columns; ++j)
-    if (trial.constraints.is_constrained(trial.indices[j])) {
-      double fixed_share = 1;
-      for (const auto &entry : *trial.constraints.get_constraint_entries(trial.indices[j]))
-        fixed_share -= entry.second;
-      for (unsigned i = 0; i < local.rows(); ++i) {
-        local.load[i] -= local(i, j) * trial.constraints.get_inhomogeneity(trial.indices[j]);
-        local.row_sums[i] -= local(i, j) * fixed_share;
-        sum_sizes[i] += std::abs(local(i, j) * fixed_share);
-      }
+/// B and the load.
+class MethodBlocks {
+public:
+  MethodBlocks(LinearSystem &system, const Numbering &test, const Numbering &trial)
+      : trial(trial), B(system.matrix.block(0, system.u_block()), test, trial),
+        load(system.load.block(0), test), row_sums(system.row_sums, test),
+        row_sum_sizes(system.row_sum_sizes, test), sum_sizes(test.per_cell) {}
+
+  void add(unsigned cell, const LocalSystem &local, const double *local_load) {
+    B.add(cell, local);
+    const double *local_sums = local.row_sums.data();
+    for (unsigned i = 0; i < sum_sizes.size(); ++i)
+      sum_sizes[i] = std::abs(local_sums[i]);
+    if (!trial.is_plain[cell]) {
+      lift_boundary_values(cell, local, local_load);
+      local_load = lifted_load.data();
+      local_sums = free_sums.data();
     }
-}
+    load.add(cell, local_load);
+    row_sums.add(cell, local_sums);
+    row_sum_sizes.add(cell, sum_sizes.data());
+  }
 
-void transpose(const LocalSystem &local, LocalSystem &result) {
-  result.reset(local.columns, local.rows());
-  for (unsigned i = 0; i < local.rows(); ++i)
+  void close() {
+    B.close();
+    for (VectorSum *vector : {&load, &row_sums, &row_sum_sizes})
+      vector->close();
+  }
+
+private:
+  /// Moves the boundary values to the load, and takes their columns out of the row sums.
+  void lift_boundary_values(unsigned cell, const LocalSystem &local, const double *local_load) {
+    lifted_load.assign(local_load, local_load + local.rows());
+    free_sums = local.row_sums;
+    const Indices columns = trial.indices(cell);
     for (unsigned j = 0; j < local.columns; ++j)
-      result(j, i) = local(i, j);
-}
+      if (const auto *entries = trial.constraints.get_constraint_entries(columns[j])) {
+        double fixed_share = 1;
+        for (const auto &entry : *entries)
+          fixed_share -= entry.second;
+        for (unsigned i = 0; i < local.rows(); ++i) {
+          lifted_load[i] -= local(i, j) * trial.constraints.get_inhomogeneity(columns[j]);
+          free_sums[i] -= local(i, j) * fixed_share;
+          sum_sizes[i] += std::abs(local(i, j) * fixed_share);
+        }
+      }
+  }
+
+  const Numbering &trial;
+  MatrixSum B;
+  VectorSum load;
+  VectorSum row_sums;
+  VectorSum row_sum_sizes;
+  std::vector<double> sum_sizes;
+  std::vector<double> lifted_load;
+  std::vector<double> free_sums;
+};
+
+/// The other blocks of a saddle-point system, and those of its preconditioner.
+struct SaddlePointBlocks {
+  SaddlePointBlocks(LinearSystem &system, const Numbering &test, const Numbering &trial)
+      : A(system.matrix.block(0, 0), test, test), Bt(system.matrix.block(1, 0), trial, test),
+        zero(system.matrix.block(1, 1), trial, trial), K(system.trial_product, trial, trial),
+        G(system.schur_factor, trial, trial), test_mass(system.test_mass, test) {}
+
+  void add(unsigned cell, const CellMatrices &local) {
+    A.add(cell, local.test_product);
+    Bt.add_transposed(cell, local.method);
+    K.add(cell, local.trial_product);
+    G.add(cell, local.schur_factor);
+    test_mass.add(cell, local.test_product.load.data());
+    convective_cells += local.peclet > convective_peclet ? 1 : 0;
+  }
+
+  void close() {
+    for (MatrixSum *matrix : {&A, &Bt, &zero, &K, &G})
+      matrix->close();
+    test_mass.close();
+  }
+
+  MatrixSum A, Bt, zero, K, G;
+  VectorSum test_mass;
+  double convective_cells = 0;
+};
 
 } // namespace
 
 template <int dim>
 void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
                      const WeakForm<dim> &form, LinearSystem &system) {
+  system.dim = dim;
   allocate_blocks(system, spaces.test(), spaces.trial());
-  Matrix &B = system.matrix.block(0, system.u_block());
-  CellAssembler<dim> assembler(problem, spaces, form);
-  const Side test{spaces.test().constraints, assembler.test_indices};
-  const Side trial{spaces.trial().constraints, assembler.trial_indices};
-  LocalSystem local;
-  LocalSystem other;
-  std::vector<double> sum_sizes;
-  double convective_cells = 0;
+  MethodBlocks method(system, spaces.test(), spaces.trial());
+  std::optional<SaddlePointBlocks> others;
+  if (system.is_saddle_point())
+    others.emplace(system, spaces.test(), spaces.trial());
 
-  for (const auto &cell : spaces.mesh().own_cells()) {
-    assembler.reinit(cell);
-    assembler.method_system(local);
-    lift_boundary_values(local, trial, sum_sizes);
-    add(B, test, trial, local);
-    add(system.load.block(0), test, local.load);
-    add(system.row_sums, test, local.row_sums);
-    add(system.row_sum_sizes, test, sum_sizes);
-    if (!system.is_saddle_point())
-      continue;
-    const double weight = form.test_weight(assembler.cell);
-    transpose(local, other);
-    add(system.matrix.block(1, 0), trial, test, other);
-    assembler.test_product(weight, other);
-    add(system.matrix.block(0, 0), test, test, other);
-    add(system.test_mass, test, other.load);
-    convective_cells += assembler.cell.peclet() > convective_peclet ? 1 : 0;
-    assembler.trial_product(weight, other);
-    add(system.trial_product, trial, trial, other);
-    assembler.schur_factor(other);
-    add(system.schur_factor, trial, trial, other);
-  }
+  const Mesh<dim> &mesh = spaces.mesh();
+  loop_over_cells<ChunkAssembler<dim>>(
+      mesh.n_cells(), ChunkAssembler<dim>::chunk_size(spaces),
+      [&](const ChunkAssembler<dim> &chunk, unsigned cell) {
+        method.add(cell, chunk.matrices(cell).method, chunk.load(cell));
+        if (others)
+          others->add(cell, chunk.matrices(cell));
+      },
+      problem, spaces, form);
 
-  close(system.matrix.block(0, 0), test.constraints);
-  if (system.is_saddle_point()) {
+  method.close();
+  if (others) {
+    others->close();
     system.convective_share =
-        dealii::Utilities::MPI::sum(convective_cells, spaces.mesh().communicator()) /
-        spaces.mesh().triangulation->n_global_active_cells();
-    system.test_mass.compress(dealii::VectorOperation::add);
-    B.compress(dealii::VectorOperation::add);
-    system.matrix.block(1, 0).compress(dealii::VectorOperation::add);
-    for (Matrix *matrix : {&system.matrix.block(1, 1), &system.trial_product, &system.schur_factor})
-      close(*matrix, trial.constraints);
+        dealii::Utilities::MPI::sum(others->convective_cells, mesh.communicator()) /
+        mesh.n_global_cells();
   }
-  system.load.compress(dealii::VectorOperation::add);
-  system.row_sums.compress(dealii::VectorOperation::add);
-  system.row_sum_sizes.compress(dealii::VectorOperation::add);
 }
 
 #define INSTANTIATE(dim)                                                                           \

@@ -5,8 +5,10 @@
 
 #include <muParser.h>
 
+#include <array>
 #include <cctype>
 #include <cmath>
+#include <mutex>
 #include <optional>
 #include <set>
 
@@ -114,37 +116,55 @@ std::string normalised(const Entry &entry, const std::vector<std::string> &names
   return result;
 }
 
-} // namespace
-
-struct Expression::Parser {
-  mu::Parser formula;
-  Entry entry;
-  std::vector<double> arguments;
-  std::set<std::string> used;
-  std::optional<double> constant;
-};
-
-Expression::Expression(const Entry &entry, const Scope &scope,
-                       const std::vector<std::string> &variables)
-    : parser(std::make_unique<Parser>()) {
-  check_form(entry);
-  parser->entry = entry;
-  parser->arguments.resize(variables.size());
-  mu::Parser &formula = parser->formula;
-  try {
+/// muParser keeps its arguments and its stack in the parser, so each thread needs one.
+struct Evaluator {
+  Evaluator(const Scope &scope, const std::vector<std::string> &variables)
+      : arguments(variables.size()) {
     // The optimiser turns (x-1)/eps into x/eps - 1/eps, which loses the layer's digits.
     formula.EnableOptimizer(false);
     define_functions(formula);
-    std::vector<std::string> names = variables;
     for (std::size_t i = 0; i < variables.size(); ++i)
-      formula.DefineVar(variables[i], &parser->arguments[i]);
+      formula.DefineVar(variables[i], &arguments[i]);
     for (const auto &[name, value] : scope)
       formula.DefineConst(name, value);
+  }
+
+  mu::Parser formula;
+  std::vector<double> arguments;
+};
+
+thread_local unsigned current_lane = 0;
+
+} // namespace
+
+struct Expression::Parser {
+  Entry entry;
+  Scope scope;
+  std::vector<std::string> variables;
+  std::string text{};
+  std::set<std::string> used{};
+  std::optional<double> constant{};
+  std::array<std::unique_ptr<Evaluator>, most_lanes> lanes{};
+};
+
+void Expression::use_lane(unsigned lane) {
+  current_lane = lane;
+}
+
+Expression::Expression(const Entry &entry, const Scope &scope,
+                       const std::vector<std::string> &variables)
+    : parser(new Parser{entry, scope, variables}) {
+  check_form(entry);
+  try {
+    parser->lanes[0] = std::make_unique<Evaluator>(scope, variables);
+    mu::Parser &formula = parser->lanes[0]->formula;
+    std::vector<std::string> names = variables;
     for (const auto &constant : formula.GetConst())
       names.push_back(constant.first);
     for (const auto &function : formula.GetFunDef())
       names.push_back(function.first);
-    formula.SetExpr(normalised(entry, names, parser->used));
+    parser->text = normalised(entry, names, parser->used);
+    formula.SetExpr(parser->text);
     const double value = formula.Eval(); // muParser reads the text only now
     if (std::none_of(variables.begin(), variables.end(),
                      [&](const auto &variable) { return uses(variable); }))
@@ -161,8 +181,17 @@ Expression::~Expression() = default;
 double Expression::evaluate(const double *values) const {
   if (parser->constant)
     return *parser->constant;
-  std::copy_n(values, parser->arguments.size(), parser->arguments.begin());
-  return parser->formula.Eval();
+  auto &evaluator = parser->lanes[current_lane];
+  if (!evaluator) {
+    static std::mutex construction; // muParser's constructor touches a static locale
+    const std::lock_guard lock(construction);
+    evaluator = std::make_unique<Evaluator>(parser->scope, parser->variables);
+    evaluator->formula.SetExpr(parser->text);
+    evaluator->formula.Eval();
+  }
+  for (double &argument : evaluator->arguments)
+    argument = *values++;
+  return evaluator->formula.Eval();
 }
 
 bool Expression::uses(const std::string &variable) const {

@@ -1,98 +1,139 @@
 #include <layerfem/mesh/mesh.h>
 
-#include <layerfem/mesh/grading.h>
+#include <layerfem/mesh/lattice.h>
 
-#include <deal.II/distributed/tria.h>
-#include <deal.II/grid/grid_generator.h>
-#include <deal.II/grid/grid_tools.h>
-#include <deal.II/grid/tria_description.h>
+#include <deal.II/base/mpi.h>
 
 namespace layerfem {
-namespace {
 
 template <int dim>
-void fill_box(dealii::Triangulation<dim> &triangulation, unsigned cells) {
-  unsigned refinements = 0;
-  while ((cells >> refinements & 1U) == 0)
-    ++refinements;
-  Point<dim> far;
-  for (int d = 0; d < dim; ++d)
-    far[d] = cells;
-  dealii::GridGenerator::subdivided_hyper_rectangle(
-      triangulation, std::vector<unsigned>(dim, cells >> refinements), Point<dim>(), far, true);
-  triangulation.refine_global(refinements);
+Mesh<dim>::Mesh(Nodes box, MPI_Comm ranks) : nodes(std::move(box)), ranks(ranks) {
+  const unsigned layers = nodes[0].size() - 1;
+  const std::size_t parts = dealii::Utilities::MPI::n_mpi_processes(ranks);
+  const std::size_t part = dealii::Utilities::MPI::this_mpi_process(ranks);
+  // Refining is faster than creating, but not in 1D. A slab is many coarse cells thick, to be even.
+  unsigned refinements = dim == 1 ? 0 : std::min(halvings_of(layers), 3U);
+  while (refinements > 0 && layers >> refinements < 16 * (parts - 1))
+    --refinements;
+  const auto start_of = [&](std::size_t rank) {
+    return static_cast<unsigned>((layers >> refinements) * rank / parts << refinements);
+  };
+  own_slab = Slab{start_of(part), start_of(part + 1), refinements};
+  list_cells();
 }
 
 template <int dim>
-void fill_from_file(dealii::Triangulation<dim> &triangulation, const CoarseMesh &file,
-                    unsigned refinements) {
-  std::vector<Point<dim>> vertices(file.vertices.size());
-  for (std::size_t i = 0; i < vertices.size(); ++i)
-    std::copy_n(file.vertices[i].begin(), dim, vertices[i].begin_raw());
-  std::vector<dealii::CellData<dim>> cells(file.cells.size());
-  for (std::size_t i = 0; i < cells.size(); ++i)
-    cells[i].vertices = file.cells[i];
-  dealii::GridTools::consistently_order_cells(cells);
-  triangulation.create_triangulation(vertices, cells, dealii::SubCellData());
-  for (const auto &face : triangulation.active_face_iterators())
-    if (face->at_boundary()) {
-      CoarseMesh::Corners corners;
-      for (const unsigned v : face->vertex_indices())
-        corners.push_back(face->vertex_index(v));
-      std::sort(corners.begin(), corners.end());
-      face->set_boundary_id(file.boundary.at(corners).id);
-    }
-  triangulation.refine_global(refinements);
+Mesh<dim>::Mesh(std::unique_ptr<Triangulation> forest, Nodes nodes)
+    : nodes(std::move(nodes)), ranks(forest->get_communicator()), cells(std::move(forest)) {
+  list_cells();
 }
-
-} // namespace
 
 template <int dim>
-std::vector<CellIterator<dim>> Mesh<dim>::own_cells() const {
-  std::vector<CellIterator<dim>> cells;
-  for (const auto &cell : triangulation->active_cell_iterators())
-    if (cell->is_locally_owned())
-      cells.push_back(cell);
-  return cells;
-}
-
-// GridGenerator takes cell sizes and sums them, which would move the nodes of a thin layer.
-std::shared_ptr<Mesh<1>> interval_mesh(const std::vector<double> &nodes) {
-  const std::vector<Point<1>> vertices(nodes.begin(), nodes.end());
-  std::vector<dealii::CellData<1>> cells(nodes.size() - 1);
-  for (unsigned i = 0; i < cells.size(); ++i) {
-    cells[i].vertices[0] = i;
-    cells[i].vertices[1] = i + 1;
+auto Mesh<dim>::triangulation() const -> const Triangulation & {
+  if (!cells) {
+    const unsigned layers = nodes[0].size() - 1;
+    const unsigned margin = 1U << own_slab->refinements;
+    cells = std::make_unique<Triangulation>();
+    fill_lattice(*cells, layers, std::max(own_slab->from, margin) - margin,
+                 std::min(own_slab->to + margin, layers), own_slab->refinements);
   }
-  auto mesh = std::make_shared<Mesh<1>>();
-  mesh->triangulation = std::make_unique<dealii::Triangulation<1>>();
-  mesh->triangulation->create_triangulation(vertices, cells, dealii::SubCellData());
-  return mesh;
+  return *cells;
 }
 
 template <int dim>
-std::shared_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem, const MeshSettings &settings,
-                                     unsigned level, unsigned degree) {
-  if constexpr (dim == 1)
-    return interval_mesh(box_nodes(problem, settings, level, degree));
-  else {
-    auto mesh = std::make_shared<Mesh<dim>>();
-    mesh->triangulation =
-        std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
-    if (problem.file)
-      fill_from_file(*mesh->triangulation, *problem.file, level);
-    else
-      fill_box(*mesh->triangulation, level);
-    for (int d = 0; d < dim && !problem.file; ++d)
-      mesh->nodes[d] = box_nodes(problem, settings, level, degree, d);
-    return mesh;
-  }
+void Mesh<dim>::release_triangulation() const {
+  if (own_slab)
+    cells.reset();
 }
 
-#define INSTANTIATE(dim)                                                                           \
-  template struct Mesh<dim>;                                                                       \
-  template std::shared_ptr<Mesh<dim>> make_mesh(const Problem<dim> &, const MeshSettings &,        \
-                                                unsigned, unsigned);
+template <int dim>
+void Mesh<dim>::refine(const std::vector<bool> &marked) {
+  auto mark = marked.begin();
+  for (const auto &cell : cells->active_cell_iterators())
+    if (owns(cell) && *mark++)
+      cell->set_refine_flag();
+  cells->execute_coarsening_and_refinement();
+  list_cells();
+}
+
+template <int dim>
+bool Mesh<dim>::owns(const CellIterator<dim> &cell) const {
+  if (!own_slab)
+    return cell->is_locally_owned();
+  const double layer = cell->vertex(0)[dim - 1];
+  return layer >= own_slab->from && layer < own_slab->to;
+}
+
+template <int dim>
+Point<dim> Mesh<dim>::real_point(Point<dim> vertex) const {
+  for (int d = 0; d < dim && !nodes[d].empty(); ++d) {
+    const auto i = static_cast<std::size_t>(vertex[d]);
+    const double fraction = vertex[d] - static_cast<double>(i);
+    vertex[d] = nodes[d][i] + (fraction > 0 ? fraction * (nodes[d][i + 1] - nodes[d][i]) : 0);
+  }
+  return vertex;
+}
+
+template <int dim>
+CellGeometry<dim> Mesh<dim>::geometry(const CellIterator<dim> &cell) const {
+  CellGeometry<dim> result;
+  for (unsigned v = 0; v < result.n_vertices; ++v)
+    result.vertices[v] = points[cell->vertex_index(v)];
+  return result;
+}
+
+template <int dim>
+std::optional<unsigned> Mesh<dim>::boundary_id(const CellIterator<dim> &cell, unsigned face) const {
+  if (!cell->at_boundary(face))
+    return std::nullopt;
+  if (nodes[0].empty())
+    return cell->face(face)->boundary_id();
+  const double place = cell->face(face)->vertex(0)[face / 2];
+  return place == 0 || place + 1 == nodes[0].size() ? std::optional(face) : std::nullopt;
+}
+
+template <int dim>
+auto Mesh<dim>::boundary_faces(unsigned cell) const -> dealii::ArrayView<const BoundaryFace> {
+  if (!at_boundary(cell))
+    return {};
+  const auto [first, end] =
+      std::equal_range(boundary.begin(), boundary.end(), BoundaryFace{cell, 0, 0},
+                       [](const auto &one, const auto &other) { return one.cell < other.cell; });
+  return {&*first, static_cast<std::size_t>(end - first)};
+}
+
+template <int dim>
+void Mesh<dim>::list_cells() {
+  points = triangulation().get_vertices();
+  for (auto &point : points)
+    point = real_point(point);
+  corners.clear();
+  corners.reserve(cells->n_active_cells());
+  boundary.clear();
+  splits.clear();
+  for (const auto &cell : cells->active_cell_iterators()) {
+    if (!owns(cell))
+      continue;
+    for (unsigned face = 0; face < 2 * dim; ++face)
+      if (const auto id = boundary_id(cell, face))
+        boundary.push_back({n_cells(), face, *id});
+    auto &indices = corners.emplace_back();
+    for (unsigned v = 0; v < indices.size(); ++v)
+      indices[v] = cell->vertex_index(v);
+    if constexpr (dim > 1)
+      if (!own_slab) {
+        auto &bits = splits.emplace_back();
+        for (const unsigned line : cell->line_indices())
+          bits |= (cell->line(line)->has_children() ? 1U : 0U) << line;
+      }
+  }
+  touches_boundary.assign(n_cells(), false);
+  for (const auto &face : boundary)
+    touches_boundary[face.cell] = true;
+  global_cells = dealii::Utilities::MPI::sum(n_cells(), ranks);
+}
+
+#define INSTANTIATE(dim) template class Mesh<dim>;
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

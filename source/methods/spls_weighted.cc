@@ -28,7 +28,7 @@ public:
   double test_weight(const CellFacts<dim> &cell) const override {
     double nearest = inflow.empty() ? length : HUGE_VAL;
     for (const auto &[facet, layer_width] : inflow) {
-      const Tensor<1, dim> offset = cell.centre - facet.centre;
+      const Tensor<1, dim> offset = cell.centre.read() - facet.centre;
       const double across = offset * facet.normal;
       const double beside = std::max(0.0, (offset - across * facet.normal).norm() - facet.radius);
       nearest = std::min(nearest, std::sqrt(across * across + beside * beside) + layer_width);

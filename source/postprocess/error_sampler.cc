@@ -1,25 +1,47 @@
 #include <layerfem/postprocess/error_sampler.h>
 
 namespace layerfem {
+namespace {
+
+template <typename Element>
+std::vector<Element> present(Element trial, const std::array<Element, 2> &suprema) {
+  std::vector<Element> elements{trial};
+  std::remove_copy(suprema.begin(), suprema.end(), std::back_inserter(elements), nullptr);
+  return elements;
+}
+
+} // namespace
 
 template <int dim>
 ErrorSampler<dim>::ErrorSampler(const Problem<dim> &problem, const Solution<dim> &solution,
-                                const Field<dim> &exact, bool resolved, bool form_supremum,
-                                bool transport_supremum)
-    : problem(problem), exact(exact), resolved(resolved),
+                                const Field<dim> &exact, const CellFormula<dim> &region,
+                                bool resolved, const Elements &suprema)
+    : problem(problem), exact(exact), region(region), resolved(resolved),
       plain_transport(problem.has_plain_transport()), degree(solution.spaces->degree()),
-      u(solution.spaces->trial(), solution.u) {
-  error.is_interval = dim == 1;
-  error.is_model_problem = problem.is_model_problem();
-  if (form_supremum)
-    suprema[0].emplace(solution.spaces->mesh(), degree + 1, problem);
-  if (transport_supremum)
-    suprema[1].emplace(solution.spaces->mesh(), 1, problem);
-  std::vector<const dealii::FiniteElement<dim> *> elements{&solution.spaces->trial().element()};
-  for (const auto &supremum : suprema)
-    if (supremum)
-      elements.push_back(&supremum->element());
-  quadrature.emplace(elements);
+      suprema(suprema), u(solution.spaces->trial(), solution.u),
+      quadrature(present(&solution.spaces->trial().element, suprema)) {}
+
+template <int dim>
+void ErrorSampler<dim>::prepare(unsigned first_cell, unsigned end) {
+  first = first_cell;
+  samples.resize(end - first);
+  const bool is_model_problem = problem.is_model_problem();
+  for (unsigned cell = first; cell < end; ++cell) {
+    Sample &sample = on(cell);
+    const auto geometry = u.mesh().geometry(cell);
+    sample.error.is_interval = dim == 1;
+    sample.error.is_model_problem = is_model_problem;
+    sample.error.h = geometry.size();
+    sample.counts = region(geometry.centre(), sample.error.h) != 0;
+    if (!sample.counts && dim > 1) // in 1D the transport runs through every cell
+      continue;
+    sample_error(cell, geometry, sample.error);
+    if (dim == 1)
+      sample.transport_gain = integrate_transport(sample.error);
+    for (const unsigned which : {0, 1})
+      if (suprema[which] != nullptr)
+        test_error(which, sample.functionals[which]);
+  }
 }
 
 template <int dim>
@@ -36,27 +58,26 @@ void ErrorSampler<dim>::choose_rule(const CellGeometry<dim> &geometry) {
 }
 
 template <int dim>
-const CellError &ErrorSampler<dim>::on(const CellIterator<dim> &cell) {
-  const auto geometry = u.mesh().geometry(cell);
+void ErrorSampler<dim>::sample_error(unsigned cell, const CellGeometry<dim> &geometry,
+                                     CellError &error) {
   choose_rule(geometry);
-  quadrature->reinit(geometry, rule);
-  quadrature->get_shapes(0, shapes);
+  quadrature.reinit(geometry, rule);
+  quadrature.get_shapes(0, shapes);
   u.reinit(cell);
 
-  error.h = geometry.size();
   error.at_vertices = 0;
   for (unsigned v = 0; v < geometry.n_vertices; ++v)
     error.at_vertices = std::max(error.at_vertices,
                                  std::abs(exact.value(position_of(geometry.vertices[v])) - u[v]));
 
-  error.points.resize(quadrature->size());
-  transport.resize(quadrature->size());
-  flux.resize(quadrature->size());
-  for (std::size_t q = 0; q < quadrature->size(); ++q) {
-    const auto x = quadrature->position(q);
+  error.points.resize(quadrature.size());
+  transport.resize(quadrature.size());
+  flux.resize(quadrature.size());
+  for (std::size_t q = 0; q < quadrature.size(); ++q) {
+    const auto x = quadrature.position(q);
     // Differences from one nodal value keep the gradient's digits on small cells.
     double e = exact.value(x) - u[0];
-    Tensor<1, dim> grad_e = exact.gradient(x, quadrature->part_size(q));
+    Tensor<1, dim> grad_e = exact.gradient(x, quadrature.part_size(q));
     for (unsigned i = 1; i < shapes.count; ++i) {
       e -= (u[i] - u[0]) * shapes(q, i).value;
       grad_e -= (u[i] - u[0]) * shapes(q, i).gradient;
@@ -65,42 +86,32 @@ const CellError &ErrorSampler<dim>::on(const CellIterator<dim> &cell) {
     const auto b = problem.velocity_at(x);
     transport[q] = b * grad_e + problem.reaction().value(x) * e;
     flux[q] = a * grad_e;
-    error.points[q] = {quadrature->weights()[q], e, grad_e.norm_square(), a, b.norm(), b[0] * e, 0};
+    error.points[q] = {quadrature.weights()[q], e, grad_e.norm_square(), a, b.norm(), b[0] * e, 0};
   }
-  if (dim == 1)
-    accumulate_transport();
-  for (const unsigned which : {0, 1})
-    if (suprema[which])
-      add_to_supremum(which, cell);
-  return error;
 }
 
 template <int dim>
-void ErrorSampler<dim>::accumulate_transport() {
-  const double start = transport_so_far;
-  if (!plain_transport) // otherwise the integral is b e
-    transport_so_far += integrate_running(transport, quadrature->weights(), rule.points);
-  for (std::size_t q = 0; q < quadrature->size(); ++q) {
+double ErrorSampler<dim>::integrate_transport(CellError &error) {
+  // Plain transport has the integral b e.
+  const double gain =
+      plain_transport ? 0 : integrate_running(transport, quadrature.weights(), rule.points);
+  for (std::size_t q = 0; q < quadrature.size(); ++q) {
     if (!plain_transport)
-      error.points[q].transport = start + transport[q];
+      error.points[q].transport = transport[q];
     error.points[q].flux = flux[q][0] - error.points[q].transport;
   }
+  return gain;
 }
 
 template <int dim>
-void ErrorSampler<dim>::add_to_supremum(unsigned which, const CellIterator<dim> &cell) {
-  quadrature->get_shapes(which == 1 && suprema[0] ? 2 : 1, shapes);
-  std::vector<double> local(shapes.count);
-  for (std::size_t q = 0; q < quadrature->size(); ++q)
+void ErrorSampler<dim>::test_error(unsigned which, std::vector<double> &functional) {
+  quadrature.get_shapes(which == 1 && suprema[0] != nullptr ? 2 : 1, shapes);
+  functional.assign(shapes.count, 0.0);
+  for (std::size_t q = 0; q < quadrature.size(); ++q)
     for (unsigned i = 0; i < shapes.count; ++i)
-      local[i] += quadrature->weights()[q] * (transport[q] * shapes(q, i).value +
-                                              (which == 0 ? flux[q] * shapes(q, i).gradient : 0));
-  suprema[which]->add(cell, local);
-}
-
-template <int dim>
-std::array<double, 2> ErrorSampler<dim>::supremum_squares() {
-  return {suprema[0] ? suprema[0]->square() : 0, suprema[1] ? suprema[1]->square() : 0};
+      functional[i] +=
+          quadrature.weights()[q] *
+          (transport[q] * shapes(q, i).value + (which == 0 ? flux[q] * shapes(q, i).gradient : 0));
 }
 
 #define INSTANTIATE(dim) template class ErrorSampler<dim>;

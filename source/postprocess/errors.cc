@@ -1,11 +1,16 @@
 #include <layerfem/postprocess/errors.h>
 
+#include <layerfem/assembly/cell_loop.h>
+#include <layerfem/postprocess/dual_norm.h>
 #include <layerfem/postprocess/error_sampler.h>
 
 #include <deal.II/base/mpi.h>
 
 namespace layerfem {
 namespace {
+
+/// By dimension. A cell with a layer may have many thousands of points.
+constexpr std::array<unsigned, 3> chunk_sizes{1024, 128, 16};
 
 /// The tally of all ranks' cells.
 Tally combined(const Tally &own, MPI_Comm ranks) {
@@ -22,6 +27,36 @@ Tally combined(const Tally &own, MPI_Comm ranks) {
   }
   return sum;
 }
+
+/// The sums over this rank's cells.
+template <int dim>
+struct Sums {
+  std::vector<Tally> tallies = std::vector<Tally>(all_norms().size());
+  Tally region; ///< the mean of the error, and the largest h
+  std::array<std::optional<DualNorm<dim>>, 2> suprema;
+  double transport_so_far = 0;
+
+  void add(unsigned cell, typename ErrorSampler<dim>::Sample &sample,
+           const std::vector<std::size_t> &needed) {
+    CellError &error = sample.error;
+    region.largest = std::max(region.largest, error.h);
+    const double upstream =
+        std::exchange(transport_so_far, transport_so_far + sample.transport_gain);
+    if (!sample.counts)
+      return;
+    for (std::size_t q = 0; q < error.points.size() && upstream != 0; ++q) {
+      error.points[q].transport += upstream;
+      error.points[q].flux -= upstream;
+    }
+    for (const auto i : needed)
+      all_norms()[i].gather(error, tallies[i]);
+    const double measure = error.measure();
+    region.spread.add(measure, error.integral([](const auto &e) { return e.value; }) / measure);
+    for (const unsigned which : {0, 1})
+      if (suprema[which])
+        suprema[which]->add(cell, sample.functionals[which]);
+  }
+};
 
 /// What a custom norm may use: every norm, then the mean and h.
 std::vector<std::string> custom_variables() {
@@ -57,36 +92,29 @@ std::vector<std::optional<double>> ErrorMeter<dim>::measure(const Solution<dim> 
                     [&](const auto &custom) { return custom.uses(norms[i].name); }))
       needed.push_back(i);
 
-  const auto any_needs = [&](double Norm::*weight) {
-    return dim > 1 &&
-           std::any_of(needed.begin(), needed.end(), [&](auto i) { return norms[i].*weight > 0; });
-  };
-  ErrorSampler<dim> sampler(problem, solution, exact, settings.resolved,
-                            any_needs(&Norm::form_supremum), any_needs(&Norm::transport_supremum));
-  std::vector<Tally> tallies(norms.size());
-  Tally region_tally; // the mean of the error, and the largest h
   const Mesh<dim> &mesh = solution.spaces->mesh();
-  for (const auto &cell : mesh.own_cells()) {
-    const auto geometry = mesh.geometry(cell);
-    const bool counts = region(geometry.centre(), geometry.size()) != 0;
-    region_tally.largest = std::max(region_tally.largest, geometry.size());
-    if (!counts && dim > 1)
-      continue;
-    const CellError &error = sampler.on(cell); // in 1D the transport runs through every cell
-    if (!counts)
-      continue;
-    for (const auto i : needed)
-      norms[i].gather(error, tallies[i]);
-    region_tally.spread.add(error.measure(), error.integral([](const auto &e) { return e.value; }) /
-                                                 error.measure());
-  }
+  Sums<dim> sums;
+  typename ErrorSampler<dim>::Elements elements{};
+  const auto prepare_supremum = [&](unsigned which, double Norm::*weight, unsigned degree) {
+    if (dim > 1 &&
+        std::any_of(needed.begin(), needed.end(), [&](auto i) { return norms[i].*weight > 0; }))
+      elements[which] = &sums.suprema[which].emplace(mesh, degree, problem).element();
+  };
+  prepare_supremum(0, &Norm::form_supremum, solution.spaces->degree() + 1);
+  prepare_supremum(1, &Norm::transport_supremum, 1);
+  mesh.release_triangulation();
+  loop_over_cells<ErrorSampler<dim>>(
+      mesh.n_cells(), chunk_sizes[dim - 1],
+      [&](ErrorSampler<dim> &sampler, unsigned cell) { sums.add(cell, sampler.on(cell), needed); },
+      problem, solution, exact, region, settings.resolved, elements);
 
-  region_tally = combined(region_tally, mesh.communicator());
+  const Tally region_tally = combined(sums.region, mesh.communicator());
   const Spread &mean = region_tally.spread;
-  const auto [form_square, transport_square] = sampler.supremum_squares();
+  const double form_square = sums.suprema[0] ? sums.suprema[0]->square() : 0;
+  const double transport_square = sums.suprema[1] ? sums.suprema[1]->square() : 0;
   std::vector<double> values;
   for (std::size_t i = 0; i < norms.size(); ++i) {
-    Tally tally = combined(tallies[i], mesh.communicator());
+    Tally tally = combined(sums.tallies[i], mesh.communicator());
     tally.squares +=
         norms[i].form_supremum * form_square + norms[i].transport_supremum * transport_square;
     values.push_back(tally.norm());

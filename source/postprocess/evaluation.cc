@@ -15,14 +15,14 @@ public:
       : spaces(*solution.spaces), has_w(solution.residual.has_value()),
         cuts(spaces.degree() * (dim == 1 && spaces.degree() > 1 ? 2 : 1)),
         u(spaces.trial(), solution.u), w(spaces.test(), solution.w),
-        vertex_points(spaces.mesh().triangulation->n_vertices(), unseen),
-        lattice(dealii::Utilities::fixed_power<dim>(cuts + 1)) {
+        vertex_points(spaces.mesh().vertices().size(), unseen), units(unit_lattice<dim>(cuts)),
+        lattice(units.size()) {
     for (const auto &name : coordinate_names(dim))
       samples.coordinates.push_back({name, {}});
   }
 
   Samples run(const Reference<dim> *reference) {
-    for (const auto &cell : spaces.mesh().own_cells())
+    for (unsigned cell = 0; cell < spaces.mesh().n_cells(); ++cell)
       add_cell(cell);
     samples.fields.push_back({"u", us});
     if (reference != nullptr) {
@@ -54,8 +54,7 @@ private:
     return us.size() - 1;
   }
 
-  unsigned point_number(const CellIterator<dim> &cell, const CellGeometry<dim> &geometry,
-                        Point<dim> unit) {
+  unsigned point_number(unsigned cell, const CellGeometry<dim> &geometry, Point<dim> unit) {
     unsigned v = 0;
     bool is_vertex = true;
     for (int d = 0; d < dim; ++d) {
@@ -63,7 +62,7 @@ private:
       v |= (unit[d] == 1 ? 1U : 0U) << d;
     }
     if (is_vertex) {
-      unsigned &number = vertex_points[cell->vertex_index(v)];
+      unsigned &number = vertex_points[spaces.mesh().vertex_index(cell, v)];
       if (number == unseen)
         number = add_point(geometry.vertices[v], u[v], has_w ? w[v] : 0);
       return number;
@@ -78,15 +77,15 @@ private:
     return add_point(x, u.at(unit), has_w ? w.at(unit) : 0);
   }
 
-  void add_cell(const CellIterator<dim> &cell) {
+  void add_cell(unsigned cell) {
     const auto geometry = spaces.mesh().geometry(cell);
     u.reinit(cell);
     if (has_w)
       w.reinit(cell);
     for (unsigned i = 0; i < lattice.size(); ++i)
-      lattice[i] = point_number(cell, geometry, lattice_point<dim>(i, cuts));
+      lattice[i] = point_number(cell, geometry, units[i]);
     for (unsigned i = 0; i < lattice.size(); ++i) {
-      const auto unit = lattice_point<dim>(i, cuts);
+      const Point<dim> &unit = units[i];
       if (std::count(unit.begin_raw(), unit.end_raw(), 1.0) > 0 || lattice[i] == lattice[i + 1])
         continue;
       for (unsigned v = 0; v < geometry.n_vertices; ++v)
@@ -101,6 +100,7 @@ private:
   CellFunction<dim> u;
   CellFunction<dim> w;
   std::vector<unsigned> vertex_points;
+  std::vector<Point<dim>> units;
   std::vector<unsigned> lattice;
   std::vector<double> us;
   std::vector<double> ws;
@@ -130,7 +130,7 @@ std::vector<double> values_on_grid(const Solution<dim> &solution,
   std::vector<double> values(size, -HUGE_VAL);
   const Mesh<dim> &mesh = solution.spaces->mesh();
   CellFunction<dim> u(solution.spaces->trial(), solution.u);
-  for (const auto &cell : mesh.own_cells()) {
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
     const auto geometry = mesh.geometry(cell);
     std::array<std::size_t, dim> first;
     std::array<std::size_t, dim> count;
@@ -147,10 +147,10 @@ std::vector<double> values_on_grid(const Solution<dim> &solution,
     for (std::size_t candidate = 0; candidate < candidates; ++candidate) {
       Point<dim> point;
       std::size_t index = 0;
-      for (std::size_t d = 0, rest = candidate, stride = 1; d < dim;
-           rest /= count[d], stride *= axes[d++].size()) {
-        point[d] = axes[d][first[d] + rest % count[d]];
-        index += stride * (first[d] + rest % count[d]);
+      const auto place = lattice_place<dim>(candidate, count);
+      for (int d = dim - 1; d >= 0; --d) {
+        point[d] = axes[d][first[d] + place[d]];
+        index = index * axes[d].size() + first[d] + place[d];
       }
       if (const auto unit = geometry.locate(point))
         values[index] = u.at(*unit);
@@ -200,14 +200,19 @@ Sketch map_sketch(const Problem<dim> &problem, const Solution<dim> &solution,
 Profile profile_of(const Solution<1> &solution) {
   const Spaces<1> &spaces = *solution.spaces;
   CellFunction<1> u(spaces.trial(), solution.u);
-  const auto cells = spaces.mesh().own_cells();
-  Profile profile(cells.front()->vertex(0)[0]);
-  for (const auto &cell : cells) {
+  std::vector<std::vector<double>> shapes;
+  for (const long double t : chebyshev::nodes(spaces.degree() + 1))
+    shapes.push_back(u.shapes_at(Point<1>(static_cast<double>((t + 1) / 2))));
+  const auto &vertices = spaces.mesh().vertices();
+  Profile profile(vertices.front()[0]);
+  std::vector<double> values(shapes.size());
+  chebyshev::Series series;
+  for (unsigned cell = 0; cell < spaces.mesh().n_cells(); ++cell) {
     u.reinit(cell);
-    profile.append(cell->vertex(1)[0],
-                   chebyshev::interpolant(spaces.degree() + 1, [&](long double t) {
-                     return u.at(Point<1>(static_cast<double>((t + 1) / 2)));
-                   }));
+    for (std::size_t i = 0; i < values.size(); ++i)
+      values[i] = u.at(shapes[i]);
+    chebyshev::interpolate(values, series);
+    profile.append(vertices[cell + 1][0], series);
   }
   return profile;
 }

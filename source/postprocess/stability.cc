@@ -13,7 +13,7 @@ struct FreeNumbers {
   int count = 0;
 
   explicit FreeNumbers(const Space<1> &space) {
-    for (unsigned dof = 0; dof < space.dofs.n_dofs(); ++dof)
+    for (unsigned dof = 0; dof < space.n_dofs(); ++dof)
       number.push_back(space.constraints.is_constrained(dof) ? -1 : count++);
   }
 
@@ -113,24 +113,22 @@ std::optional<double> inf_sup_constant(const Problem<1> &problem, const Spaces<1
     return std::nullopt;
   DenseMatrix form_matrix(test.count, trial.count);
   DenseMatrix test_product(test.count, test.count);
-  OptimalProduct optimal(trial.count,
-                         static_cast<int>(spaces.mesh().triangulation->n_active_cells()));
+  OptimalProduct optimal(trial.count, static_cast<int>(spaces.mesh().n_cells()));
   std::array<int, 2> end_numbers{};
 
   CellAssembler<1> assembler(problem, spaces, form);
   LocalSystem local;
-  for (const auto &cell : spaces.mesh().own_cells()) {
+  for (unsigned cell = 0; cell < spaces.mesh().n_cells(); ++cell) {
     assembler.reinit(cell, 1);
-    const auto rows = test.of(assembler.test_indices);
-    const auto columns = trial.of(assembler.trial_indices);
+    const auto rows = test.of(spaces.test().indices(cell));
+    const auto columns = trial.of(spaces.trial().indices(cell));
     assembler.method_system(local);
     add(form_matrix, rows, columns, local);
     assembler.test_product(1, local);
     add(test_product, rows, rows, local);
     optimal.add_cell(assembler, columns);
-    for (const unsigned side : {0, 1})
-      if (cell->at_boundary(side))
-        end_numbers[side] = columns[side];
+    for (const auto &face : spaces.mesh().boundary_faces(cell))
+      end_numbers[face.number] = columns[face.number];
   }
   return least_generalised_singular_value(std::move(form_matrix), test_product,
                                           optimal.finish(ends_of(problem), end_numbers));

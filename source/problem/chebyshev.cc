@@ -53,15 +53,20 @@ const std::vector<long double> &nodes(unsigned n) {
 }
 
 Series interpolant(const std::vector<double> &values) {
+  Series series;
+  interpolate(values, series);
+  return series;
+}
+
+void interpolate(const std::vector<double> &values, Series &series) {
   const long double *entry = transform(values.size()).matrix.data();
-  Series series(values.size());
+  series.resize(values.size());
   for (double &coefficient : series) {
     long double sum = 0;
     for (const double value : values)
       sum += *entry++ * value;
     coefficient = static_cast<double>(sum);
   }
-  return series;
 }
 
 Series derivative(const Series &series, double factor) {

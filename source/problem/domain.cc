@@ -87,15 +87,15 @@ std::vector<Facet<dim>> Domain<dim>::facets(unsigned cuts) const {
   for (unsigned side = 0; side < 2 * dim; ++side)
     for (unsigned piece = 0; piece < std::pow(cuts, dim - 1); ++piece) {
       CellGeometry<dim> slab;
-      unsigned rest = piece;
-      for (unsigned d = 0; d < dim; ++d) {
-        const unsigned parts = d == side / 2 ? 1 : cuts;
+      std::array<std::size_t, dim> parts;
+      parts.fill(cuts);
+      parts[side / 2] = 1;
+      const auto place = lattice_place<dim>(piece, parts);
+      for (unsigned d = 0; d < dim; ++d)
         for (unsigned v = 0; v < slab.n_vertices; ++v) {
-          const double t = (rest % parts + (v >> d & 1U)) / static_cast<double>(parts);
+          const double t = static_cast<double>(place[d] + (v >> d & 1U)) / parts[d];
           slab.vertices[v][d] = (1 - t) * lower[d] + t * upper[d];
         }
-        rest /= parts;
-      }
       result.push_back(facet_of(slab, side, side));
     }
   return result;
@@ -126,12 +126,11 @@ std::vector<Point<dim>> Domain<dim>::boundary_points() const {
         std::copy_n(file->vertices[vertex].begin(), dim, points.emplace_back().begin_raw());
     return points;
   }
-  constexpr unsigned steps = 16;
-  for (unsigned index = 0; index < std::pow(steps + 1, dim); ++index) {
+  for (const auto &unit : unit_lattice<dim>(16)) {
     Point<dim> point;
     bool is_outer = false;
-    for (unsigned d = 0, rest = index; d < dim; ++d, rest /= steps + 1) {
-      const double t = static_cast<double>(rest % (steps + 1)) / steps;
+    for (int d = 0; d < dim; ++d) {
+      const double t = unit[d];
       point[d] = (1 - t) * lower[d] + t * upper[d];
       is_outer = is_outer || t == 0 || t == 1;
     }

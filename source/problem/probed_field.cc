@@ -10,42 +10,66 @@ namespace {
 /// Finds the cuts along one direction of a cell, from the field on the edges along it.
 template <int dim>
 struct Probe {
-  const Field<dim> &field;
+  const Expression &formula;
   const CellGeometry<dim> &cell;
   int direction;
   double negligible;
+  const Tensor<1, dim> &used;
 
   static constexpr unsigned unresolved = chebyshev::most_nodes;
 
-  unsigned degree_between(double from, double to, unsigned nodes) const {
+  /// Whether the formula cannot tell two points apart.
+  bool are_alike(const Point<dim> &one, const Point<dim> &other) const {
+    for (int d = 0; d < dim; ++d)
+      if (used[d] != 0 && one[d] != other[d])
+        return false;
+    return true;
+  }
+
+  template <unsigned nodes>
+  unsigned degree_along(const Point<dim> &origin, const Tensor<1, dim> &edge, double from,
+                        double to) const {
+    const auto at = [&](double t) {
+      const double value =
+          formula.evaluate((origin + (from + (to - from) * (t + 1) / 2) * edge).begin_raw());
+      return std::isfinite(value) ? value : 0;
+    };
+    static const chebyshev::QuickInterpolation<nodes> interpolation;
+    const auto series = interpolation(at);
+    double variation = 0;
+    for (unsigned k = 1; k < nodes; ++k)
+      variation = std::max(variation, std::abs(series[k]));
+    // Rounding the points shows as noise in a thin piece.
+    const double allowed = negligible + 4 * DBL_EPSILON *
+                                            std::sqrt(origin.norm_square() / edge.norm_square()) /
+                                            (to - from) * variation;
+    for (const double end : {-1, 1})
+      if (std::abs(at(end) - chebyshev::evaluate(series.data(), nodes, end)) > 4 * allowed)
+        return unresolved;
+    unsigned degree = nodes - 1;
+    while (degree > 0 && std::abs(series[degree]) <= allowed)
+      --degree;
+    return degree;
+  }
+
+  template <unsigned nodes>
+  unsigned degree_between(double from, double to) const {
+    const unsigned step = 1U << direction;
     unsigned degree = 0;
-    for (unsigned start = 0; start < cell.n_vertices; ++start) {
-      if ((start >> direction & 1U) != 0)
-        continue;
+    for (unsigned start = 0; start < cell.n_vertices && degree < unresolved; ++start) {
       const Point<dim> &origin = cell.vertices[start];
-      const Tensor<1, dim> edge = cell.edge(start, direction);
-      const auto at = [&](long double t) {
-        const double value = field.value(
-            position_of(origin + static_cast<double>(point_between(from, to, t)) * edge));
-        return std::isfinite(value) ? value : 0;
-      };
-      auto series = chebyshev::interpolant(nodes, at);
-      // Rounding the points shows as noise in a thin piece.
-      const double allowed = negligible + 4 * DBL_EPSILON * origin.norm() /
-                                              (edge.norm() * (to - from)) *
-                                              chebyshev::largest(series, 1);
-      for (const double end : {-1, 1})
-        if (std::abs(at(end) - chebyshev::evaluate(series, end)) > 4 * allowed)
-          return unresolved;
-      chebyshev::trim(series, allowed);
-      degree = std::max<unsigned>(degree, series.size() - 1);
+      const Point<dim> &end = cell.vertices[start | step];
+      const bool repeats_first =
+          start > 0 && are_alike(origin, cell.vertices[0]) && are_alike(end, cell.vertices[step]);
+      if (!repeats_first && !are_alike(origin, end))
+        degree = std::max(degree, degree_along<nodes>(origin, end - origin, from, to));
     }
     return degree;
   }
 
   unsigned degree_between(double from, double to) const {
-    const unsigned low = degree_between(from, to, 4);
-    return low < unresolved ? low : degree_between(from, to, 12);
+    const unsigned low = degree_between<4>(from, to);
+    return low < unresolved ? low : degree_between<12>(from, to);
   }
 
   struct Piece {
@@ -70,6 +94,8 @@ struct Probe {
   }
 
   unsigned cut(unsigned most_halvings, std::vector<double> &breaks) const {
+    if (const unsigned whole = degree_between(0, 1); whole < unresolved)
+      return whole;
     std::vector<Piece> pieces;
     int budget = 200;
     split(0, 1, most_halvings, pieces, budget);
@@ -99,6 +125,8 @@ Field<dim>::Field(const Entry &entry, const Scope &scope, const Domain<dim> &dom
     if (const double here = formula.evaluate(point.begin_raw()); std::isfinite(here))
       size = std::max(size, std::abs(here));
   negligible = 1e-7 * size;
+  for (int d = 0; d < dim; ++d)
+    used[d] = formula.uses(coordinate_names(dim)[d]) ? 1 : 0;
   if (formula.is_constant())
     constant = formula.evaluate(domain.lower.begin_raw());
 }
@@ -139,7 +167,8 @@ template <int dim>
 unsigned Field<dim>::outline(const CellGeometry<dim> &cell, Breaks<dim> &breaks) const {
   unsigned degree = 0;
   for (int d = 0; d < dim && !constant; ++d)
-    degree = std::max(degree, Probe<dim>{*this, cell, d, negligible}.cut(most_halvings, breaks[d]));
+    degree = std::max(degree,
+                      Probe<dim>{formula, cell, d, negligible, used}.cut(most_halvings, breaks[d]));
   return degree;
 }
 

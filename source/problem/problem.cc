@@ -123,11 +123,11 @@ unsigned Problem<dim>::outline_operator(const CellGeometry<dim> &cell, Breaks<di
 }
 
 template <int dim>
-bool Problem<dim>::has_plain_transport() const {
+bool Problem<dim>::has_constant_velocity() const {
   for (int d = 0; d < dim; ++d)
     if (!velocity(d).is_constant())
       return false;
-  return reaction().is_zero();
+  return true;
 }
 
 template <int dim>

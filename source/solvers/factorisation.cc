@@ -1,16 +1,23 @@
 #include <layerfem/solvers/factorisation.h>
 
+#include <layerfem/input/limits.h>
 #include <layerfem/solvers/solve_failure.h>
 
 #include <Amesos.h>
 #include <Amesos_BaseSolver.h>
 #include <Epetra_Comm.h>
+#include <Epetra_MultiVector.h>
 #include <Teuchos_ParameterList.hpp>
 
 namespace layerfem {
 
 // Amesos takes the matrix and the right-hand side as writable, and leaves them as they are.
 Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim) {
+  if (dim == 1 && matrix.Importer() == nullptr &&
+      BandLu::reach_of(CompressedRows(matrix)) <= static_cast<int>(limits::degree) + 1) {
+    band.emplace(CompressedRows(matrix));
+    return;
+  }
   problem.SetOperator(const_cast<Epetra_CrsMatrix *>(&matrix));
   Amesos factory;
   const bool by_mumps = dim > 1 && matrix.NumGlobalRows() > 1000 && factory.Query("Amesos_Mumps");
@@ -34,6 +41,8 @@ Factorisation::~Factorisation() = default;
 
 void Factorisation::solve(Epetra_MultiVector &x, const Epetra_MultiVector &rhs,
                           bool transposed) const {
+  if (band)
+    return transposed ? band->solve_transposed(x[0], rhs[0]) : band->solve(x[0], rhs[0]);
   problem.SetLHS(&x);
   problem.SetRHS(const_cast<Epetra_MultiVector *>(&rhs));
   solver->SetUseTranspose(transposed);

@@ -17,7 +17,7 @@ public:
   explicit StabilisedOperator(const LinearSystem &system)
       : K(system.trial_product), G(system.schur_factor, InnerSolver::Kind::general, system.dim),
         work(system.load.block(1)) {
-    if (system.dim == 1) // KLU solves with the transpose from the same factors
+    if (system.dim == 1) // the same factors solve with the transpose
       return;
     Epetra_RowMatrixTransposer transposer(
         const_cast<Epetra_CrsMatrix *>(&system.schur_factor.trilinos_matrix()));

@@ -11,7 +11,7 @@ std::vector<double> values_in(const Space<dim> &space, Vector &unknowns) {
   space.constraints.distribute(unknowns);
   if (dealii::Utilities::MPI::n_mpi_processes(space.mesh.communicator()) == 1)
     return {unknowns.begin(), unknowns.end()};
-  Vector ghosted(space.dofs.locally_owned_dofs(), space.relevant, space.mesh.communicator());
+  Vector ghosted(space.owned, space.relevant, space.mesh.communicator());
   ghosted = unknowns;
   std::vector<double> values;
   for (const auto index : space.relevant)

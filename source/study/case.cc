@@ -1,11 +1,12 @@
 #include <layerfem/study/case.h>
 
-#include <layerfem/assembly/cell_assembler.h>
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
+#include <layerfem/mesh/mesh_maker.h>
 #include <layerfem/output/recorder.h>
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/evaluation.h>
+#include <layerfem/postprocess/mesh_survey.h>
 #include <layerfem/postprocess/stability.h>
 #include <layerfem/problem/interval.h>
 #include <layerfem/problem/model_solution.h>
@@ -82,7 +83,7 @@ private:
 
   void find_solution() {
     const auto mesh = make_mesh(problem, settings.mesh, the_case.cells, result.degree);
-    result.cells = mesh->triangulation->n_global_active_cells();
+    result.cells = mesh->n_global_cells();
     if (settings.mesh.tolerance > 0) {
       auto adapted = solve_to_tolerance(problem, *form, mesh, result.degree,
                                         settings.mesh.tolerance, settings.solver);
@@ -101,24 +102,11 @@ private:
   }
 
   void describe_mesh(const Spaces<dim> &spaces) {
-    const Mesh<dim> &mesh = spaces.mesh();
-    result.cells = mesh.triangulation->n_global_active_cells();
+    const MeshSurvey survey = survey_mesh(problem, spaces.mesh());
+    result.cells = spaces.mesh().n_global_cells();
     result.unknowns = spaces.trial().unknowns();
-    double h = 0;
-    for (const auto &cell : mesh.own_cells()) {
-      const auto geometry = mesh.geometry(cell);
-      const auto facts = cell_facts(problem, geometry, result.degree);
-      h = std::max(h, facts.h);
-      regime.largest_peclet = std::max(regime.largest_peclet, facts.peclet());
-      for (const unsigned face : cell->face_indices())
-        if (cell->at_boundary(face) && facts.direction * geometry.face_normal(face) > 0.1 &&
-            problem.condition_at(geometry.face_centre(face), cell->face(face)->boundary_id())
-                .is_dirichlet)
-          regime.outflow_peclet = std::max(regime.outflow_peclet, facts.peclet());
-    }
-    result.h = mpi::max(h, mesh.communicator());
-    regime = {mpi::max(regime.largest_peclet, mesh.communicator()),
-              mpi::max(regime.outflow_peclet, mesh.communicator())};
+    result.h = survey.h;
+    regime = survey.regime;
     if constexpr (dim == 1) {
       if (problem.is_model_problem() && !has_reduced_pair(problem))
         regime.outflow_peclet = 0;

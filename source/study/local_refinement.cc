@@ -27,18 +27,15 @@ struct Comparison {
 template <int dim>
 Comparison compare(const Solution<dim> &solution, const Solution<dim> &guide) {
   const Space<dim> &trial = solution.spaces->trial();
-  const auto &element = trial.element();
-  const unsigned cuts = 2 * element.degree + 2;
-  const unsigned points = dealii::Utilities::fixed_power<dim>(cuts + 1);
-  const auto table_of = [&](const dealii::FiniteElement<dim> &shapes) {
-    std::vector<std::vector<double>> table(points);
-    for (unsigned q = 0; q < points; ++q)
-      for (unsigned i = 0; i < shapes.n_dofs_per_cell(); ++i)
-        table[q].push_back(shapes.shape_value(i, lattice_point<dim>(q, cuts)));
-    return table;
-  };
-  const auto own_table = table_of(element);
-  const auto guide_table = table_of(guide.spaces->trial().element());
+  const auto &element = trial.element;
+  CellFunction<dim> u(trial, solution.u);
+  CellFunction<dim> better(guide.spaces->trial(), guide.u);
+  std::vector<std::vector<double>> own_table;
+  std::vector<std::vector<double>> guide_table;
+  for (const auto &unit : unit_lattice<dim>(2 * element.degree + 2)) {
+    own_table.push_back(u.shapes_at(unit));
+    guide_table.push_back(better.shapes_at(unit));
+  }
   const auto combined = [](const auto &coefficients, const std::vector<double> &shapes) {
     double sum = 0;
     for (unsigned i = 0; i < shapes.size(); ++i)
@@ -46,18 +43,16 @@ Comparison compare(const Solution<dim> &solution, const Solution<dim> &guide) {
     return sum;
   };
 
-  CellFunction<dim> u(trial, solution.u);
-  CellFunction<dim> better(guide.spaces->trial(), guide.u);
   std::vector<double> interpolant(element.n_dofs_per_cell());
   Comparison result{0, {}, guide.spaces->trial().unknowns()};
   double size = DBL_MIN;
-  for (const auto &cell : trial.mesh.own_cells()) {
+  for (unsigned cell = 0; cell < trial.mesh.n_cells(); ++cell) {
     u.reinit(cell);
     better.reinit(cell);
     for (unsigned i = 0; i < interpolant.size(); ++i)
       interpolant[i] = better.at(element.unit_support_point(i));
     double &indicator = result.indicators.emplace_back();
-    for (unsigned q = 0; q < points; ++q) {
+    for (unsigned q = 0; q < own_table.size(); ++q) {
       const double value = combined(better, guide_table[q]);
       size = std::max(size, std::abs(value));
       result.estimate = std::max(result.estimate, std::abs(value - combined(u, own_table[q])));
@@ -95,11 +90,10 @@ Adapted<dim> solve_to_tolerance(const Problem<dim> &problem, const WeakForm<dim>
                  mesh->communicator());
     // A threshold that is no round fraction keeps equal cells together, whatever their rounding.
     const double threshold = worst * std::max(0.0973, 0.487 * tolerance / comparison.estimate);
-    const auto cells = mesh->own_cells();
-    for (std::size_t i = 0; i < cells.size(); ++i)
-      if (indicators[i] >= threshold)
-        cells[i]->set_refine_flag();
-    mesh->triangulation->execute_coarsening_and_refinement();
+    std::vector<bool> marked;
+    for (const double indicator : indicators)
+      marked.push_back(indicator >= threshold);
+    mesh->refine(marked);
   }
 }
 

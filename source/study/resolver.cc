@@ -2,6 +2,7 @@
 
 #include <layerfem/input/limits.h>
 #include <layerfem/mesh/grading.h>
+#include <layerfem/mesh/mesh_maker.h>
 #include <layerfem/methods/method.h>
 #include <layerfem/postprocess/evaluation.h>
 #include <layerfem/postprocess/indicators.h>

@@ -6,27 +6,15 @@
 #include <layerfem/output/data_files.h>
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/problem/given_solution.h>
+#include <layerfem/study/memory.h>
 
-#include <sys/resource.h>
-#include <unistd.h>
-
-#include <fstream>
+#include <set>
 
 namespace layerfem {
 namespace {
 
-/// The least of the machine's memory, the container's and the process's limit.
-double memory_at_hand() {
-  double bytes =
-      static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
-  if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
-    bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-    bytes = std::min(bytes, limit);
-  return bytes;
-}
-
-void check_size(const Settings &settings, unsigned level, unsigned degree, bool is_saddle_point) {
+/// Returns the bytes that the solve will take, roughly.
+double check_size(const Settings &settings, unsigned level, unsigned degree, bool is_saddle_point) {
   const int dim = settings.problem.dimension;
   const auto &file = settings.mesh.file;
   const double cells =
@@ -51,30 +39,33 @@ void check_size(const Settings &settings, unsigned level, unsigned degree, bool 
     settings.errors.stability_entry.reject(
         mesh + " of degree " + std::to_string(degree) + " are beyond the limit of " +
         std::to_string(limits::stability_unknowns) + " unknowns");
+  return bytes;
 }
 
 /// Calls `visit(centre, h)` for each cell of a box, or of the mesh file before it is refined.
+/// May pass over cells on which `formula` has the same value as on the last.
 template <int dim, typename Visit>
-void visit_cells(const Settings &settings, const Problem<dim> &problem, unsigned level,
-                 unsigned degree, const Visit &visit) {
+void visit_cells(const Problem<dim> &problem,
+                 const std::array<std::vector<double>, std::size_t{dim}> &nodes, unsigned level,
+                 const CellFormula<dim> &formula, const Visit &visit) {
   if (problem.file) {
     for (std::size_t i = 0; i < problem.file->cells.size(); ++i)
       visit(problem.file_cell(i).centre(),
             std::ldexp(problem.file_cell(i).size(), -static_cast<int>(level)));
     return;
   }
-  std::array<std::vector<double>, dim> nodes;
-  for (int d = 0; d < dim; ++d)
-    nodes[d] = box_nodes(problem, settings.mesh, level, degree, d);
-  const auto cells = static_cast<std::size_t>(std::pow(level, dim));
+  const std::size_t cells = formula.is_constant() ? 1 : std::lround(std::pow(level, dim));
+  double last_h = 0;
   for (std::size_t cell = 0; cell < cells; ++cell) {
     Point<dim> centre;
     double h = 0;
-    for (std::size_t d = 0, rest = cell; d < dim; ++d, rest /= level) {
-      centre[d] = (nodes[d][rest % level] + nodes[d][rest % level + 1]) / 2;
-      h = std::max(h, nodes[d][rest % level + 1] - nodes[d][rest % level]);
+    const auto place = lattice_place<dim>(cell, level);
+    for (int d = 0; d < dim; ++d) {
+      centre[d] = (nodes[d][place[d]] + nodes[d][place[d] + 1]) / 2;
+      h = std::max(h, nodes[d][place[d] + 1] - nodes[d][place[d]]);
     }
-    visit(centre, h);
+    if (std::exchange(last_h, h) != h || formula.depends_on_centre())
+      visit(centre, h);
   }
 }
 
@@ -82,10 +73,13 @@ void visit_cells(const Settings &settings, const Problem<dim> &problem, unsigned
 template <int dim>
 void check_cell_formulas(const Settings &settings, const Problem<dim> &problem, unsigned cells,
                          unsigned degree) {
+  std::array<std::vector<double>, dim> nodes;
+  for (int d = 0; d < dim && !problem.file; ++d)
+    nodes[d] = box_nodes(problem, settings.mesh, cells, degree, d);
   const auto largest_value = [&](const Entry &entry, bool may_be_negative) {
     const CellFormula<dim> formula(entry, problem.scope, cells);
     double largest = 0;
-    visit_cells(settings, problem, cells, degree, [&](const Point<dim> &centre, double h) {
+    visit_cells(problem, nodes, cells, formula, [&](const Point<dim> &centre, double h) {
       const double value = formula(centre, h);
       if (!std::isfinite(value))
         entry.reject(in_quotes(entry.text) + " is not finite on the cell at " + point_text(centre));
@@ -112,19 +106,21 @@ void check_cell_formulas(const Settings &settings, const Problem<dim> &problem, 
 }
 
 template <int dim>
-void check_meshes(const Settings &settings, const Problem<dim> &problem) {
+double check_meshes(const Settings &settings, const Problem<dim> &problem) {
+  double bytes = 0;
   for (const unsigned cells : settings.mesh.cells) {
     std::set<unsigned> degrees;
     for (const auto &name : settings.discretization.methods) {
       const Method &method = method_named(name);
       const auto form = method.weak_form<dim>({problem, settings.discretization, cells});
-      check_size(settings, cells, degree_for(settings, method),
-                 form->test_space() == TestSpace::next_degree);
+      bytes = std::max(bytes, check_size(settings, cells, degree_for(settings, method),
+                                         form->test_space() == TestSpace::next_degree));
       degrees.insert(degree_for(settings, method));
     }
     for (const unsigned degree : degrees)
       check_cell_formulas(settings, problem, cells, degree);
   }
+  return bytes;
 }
 
 } // namespace
@@ -180,7 +176,7 @@ Setup<dim>::Setup(const Settings &settings, double epsilon)
   if (settings.mesh.tolerance > 0 && problem.diffusion().is_zero())
     faults.add(settings.mesh.tolerance_entry.message(
         "without diffusion, as for eps = 0, there is no solution to converge to"));
-  faults.check([&] { check_meshes(settings, problem); });
+  faults.check([&] { most_bytes = check_meshes(settings, problem); });
   faults.throw_if_any();
 }
 

@@ -7,6 +7,7 @@
 #include <layerfem/problem/model_solution.h>
 #include <layerfem/solvers/solve_failure.h>
 #include <layerfem/study/case.h>
+#include <layerfem/study/memory.h>
 #include <layerfem/study/ranks.h>
 #include <layerfem/study/resolver.h>
 
@@ -105,6 +106,7 @@ public:
                                 "errors may be far below the true ones."});
     for (std::size_t i = 0; i < setups.size(); ++i) {
       Setup<dim> &setup = *setups[i];
+      expect_memory_use(setup.most_bytes);
       if (!setup.reference && (has_norms || settings.output.solutions || settings.output.report))
         setup.reference = computed_reference(setup.problem, settings, remarks);
       for (const auto &remark : std::exchange(remarks, {}))

@@ -1,6 +1,7 @@
 #include <layerfem/study/tolerance.h>
 
 #include <layerfem/input/limits.h>
+#include <layerfem/mesh/mesh_maker.h>
 #include <layerfem/postprocess/evaluation.h>
 #include <layerfem/postprocess/indicators.h>
 #include <layerfem/problem/interval.h>
@@ -74,7 +75,7 @@ Adapted<1> solve_to_tolerance(const Problem<1> &problem, const WeakForm<1> &form
                               const std::shared_ptr<Mesh<1>> &first_mesh, unsigned degree,
                               double tolerance, const SolverSettings &solver) {
   std::vector<double> nodes;
-  for (const auto &vertex : first_mesh->triangulation->get_vertices())
+  for (const auto &vertex : first_mesh->vertices())
     nodes.push_back(vertex[0]);
   const Resolved guide = resolve(problem, std::min(tolerance, 1e-4) / guide_margin);
   const bool is_attainable = guide.error < 0.7 * tolerance;

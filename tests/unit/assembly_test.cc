@@ -2,6 +2,7 @@
 #include <layerfem/assembly/system_assembler.h>
 #include <layerfem/input/text.h>
 #include <layerfem/mesh/grading.h>
+#include <layerfem/mesh/mesh_maker.h>
 #include <layerfem/methods/method.h>
 #include <layerfem/solvers/factorisation.h>
 #include <layerfem/study/study.h>
@@ -84,7 +85,7 @@ TEST(Assembly, BubblesRaiseTheSquaredTestNormByNineteenThirds) {
     CellAssembler<1> assembler(bubbles.problem, bubbles.spaces, *bubbles.form);
     LocalSystem enriched;
     LocalSystem linear;
-    for (const auto &cell : bubbles.spaces.mesh().own_cells()) {
+    for (unsigned cell = 0; cell < draw.n; ++cell) {
       assembler.reinit(cell);
       assembler.test_product(1, enriched);
       assembler.trial_product(1, linear);

@@ -2,6 +2,7 @@
 
 #include <layerfem/problem/geometry.h>
 
+#include <utility>
 #include <vector>
 
 /// What a weak form sees of one cell.
@@ -42,7 +43,7 @@ struct Coefficients {
 /// The cell as a whole, from which a method chooses its parameters.
 template <int dim>
 struct CellFacts {
-  Point<dim> centre;
+  Location<dim> centre;
   double h = 0;
   unsigned degree = 1; ///< of the trial space
   double diffusion = 0;
@@ -65,12 +66,21 @@ struct Cell : CellFacts<dim> {
   /// For bubble methods: [v][d] is the edge along d at the vertex v, as a cell of its own whose
   /// direction is the cosine to the flow. That is zero on an edge with a hanging node.
   std::array<std::array<CellFacts<1>, dim>, 1U << dim> edges;
-  std::array<std::array<Point<dim>, dim>, 1U << dim> edge_centres;
+  std::array<std::array<Location<dim>, dim>, 1U << dim> edge_centres;
   const std::vector<Position<dim>> *unit_points = nullptr;
   std::vector<double> weights;
   std::vector<Coefficients<dim>> coefficients;
   Shapes<dim> trial;
   Shapes<dim> test;
+
+  /// Whether the method has asked where the cell lies.
+  bool was_located() const {
+    bool any = this->centre.was_read;
+    for (const auto &centres : edge_centres)
+      for (const auto &location : centres)
+        any = any || location.was_read;
+    return any;
+  }
 };
 
 /// A cell's part of a bilinear form and of its load.
@@ -81,32 +91,42 @@ struct LocalSystem {
   /// The form applied to u = 1. Summing a row gives the same, but with the rounding of its
   /// entries, which on a fine mesh acts like a reaction term of size 1e-16 / h^2.
   std::vector<double> row_sums;
+  /// What f at each point adds to each entry of the load.
+  std::vector<double> source_weights;
 
   void reset(unsigned n_rows, unsigned n_columns) {
     columns = n_columns;
     matrix.assign(static_cast<std::size_t>(n_rows) * n_columns, 0.0);
     load.assign(n_rows, 0.0);
     row_sums.assign(n_rows, 0.0);
+    source_weights.clear();
   }
   unsigned rows() const { return load.size(); }
   double &operator()(std::size_t i, std::size_t j) { return matrix[i * columns + j]; }
   double operator()(std::size_t i, std::size_t j) const { return matrix[i * columns + j]; }
 };
 
-/// Adds the integrals of `bilinear(v, u, coefficients)` and `load(v, coefficients)`.
+/// Adds the integrals of `bilinear(v, u, coefficients)` and `load(v, coefficients)`, which
+/// must be linear in f.
 template <int dim, typename Bilinear, typename Load>
 void integrate(const Cell<dim> &cell, const Shapes<dim> &test, const Shapes<dim> &trial,
                LocalSystem &local, const Bilinear &bilinear, const Load &load) {
   const Shape<dim> one{1, {}, 0};
+  local.source_weights.resize(cell.weights.size() * test.count);
   for (std::size_t q = 0; q < cell.weights.size(); ++q) {
-    const Coefficients<dim> k = cell.coefficients[q];
+    Coefficients<dim> k = cell.coefficients[q];
+    const double f = std::exchange(k.f, 1);
     const double weight = cell.weights[q];
+    const Shape<dim> *const us = &trial(q, 0);
     for (unsigned i = 0; i < test.count; ++i) {
       const Shape<dim> v = test(q, i);
+      double *const row = &local(i, 0);
       for (unsigned j = 0; j < trial.count; ++j)
-        local(i, j) += weight * bilinear(v, trial(q, j), k);
+        row[j] += weight * bilinear(v, us[j], k);
       local.row_sums[i] += weight * bilinear(v, one, k);
-      local.load[i] += weight * load(v, k);
+      const double source_weight = weight * load(v, k);
+      local.source_weights[q * test.count + i] += source_weight;
+      local.load[i] += f * source_weight;
     }
   }
 }

@@ -16,7 +16,7 @@ public:
   CellAssembler(const Problem<dim> &problem, const Spaces<dim> &spaces, const WeakForm<dim> &form);
 
   /// The quadrature is exact for products of shape functions whose degree is raised by `extra`.
-  void reinit(const CellIterator<dim> &iterator, unsigned extra = 0);
+  void reinit(unsigned index, unsigned extra = 0);
   unsigned points_a_part() const { return rule.points; }
 
   /// The method's bilinear form and load.
@@ -31,13 +31,11 @@ public:
   void schur_factor(LocalSystem &local);
 
   Cell<dim> cell;
-  Indices test_indices;
-  Indices trial_indices;
 
 private:
-  void describe_edges(const CellIterator<dim> &iterator, const CellGeometry<dim> &geometry);
+  void describe_edges(unsigned index, const CellGeometry<dim> &geometry);
   void choose_rule(const CellGeometry<dim> &geometry, unsigned extra);
-  void collect_natural_faces(const CellIterator<dim> &iterator, const CellGeometry<dim> &geometry);
+  void collect_natural_faces(unsigned index, const CellGeometry<dim> &geometry);
   void product(bool of_test, double weight, LocalSystem &local);
   void add_natural_terms(bool against_test, LocalSystem &local) const;
 

@@ -68,6 +68,7 @@ private:
   std::map<std::tuple<unsigned, int, Breaks<dim>>, Table, std::less<>> tables;
   std::size_t tabulated_points = 0;
 
+  CellRule<dim> last_rule;
   const Table *table = nullptr;
   CellGeometry<dim> geometry;
   std::vector<double> real_weights;

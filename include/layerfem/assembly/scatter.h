@@ -1,26 +1,56 @@
 #pragma once
 
+#include <layerfem/assembly/compressed_rows.h>
 #include <layerfem/assembly/linear_system.h>
 #include <layerfem/assembly/spaces.h>
 
 /// From cells to distributed matrices and vectors. Constrained unknowns count as zero.
 namespace layerfem {
 
-/// The rows or the columns that a cell contributes to.
-struct Side {
-  const dealii::AffineConstraints<double> &constraints;
-  const Indices &indices;
+/// Sums the cells' matrices in an allocated matrix.
+class MatrixSum {
+public:
+  MatrixSum(Matrix &matrix, const Numbering &rows, const Numbering &columns);
+
+  void add(unsigned cell, const LocalSystem &local) { add(cell, local, local.columns, 1); }
+  void add_transposed(unsigned cell, const LocalSystem &local) {
+    add(cell, local, 1, local.columns);
+  }
+  /// Collective. If rows and columns are the same, constrained ones get a 1 on the diagonal.
+  void close();
+
+private:
+  void add(unsigned cell, const LocalSystem &local, std::size_t row_stride,
+           std::size_t column_stride);
+
+  Matrix &matrix;
+  CompressedRows entries;
+  const Numbering &rows;
+  const Numbering &columns;
+  std::vector<unsigned> ascending; ///< the order of the last cell's columns
 };
 
-/// Makes room for the entries that the cells couple, or for constrained rows' diagonal alone.
-template <int dim>
-void allocate(Matrix &matrix, const Space<dim> &rows, const Space<dim> &columns,
-              bool couples = true);
+/// Sums the cells' vectors.
+class VectorSum {
+public:
+  VectorSum(Vector &vector, const Numbering &rows)
+      : vector(vector), entries(vector.begin()), rows(rows) {}
 
-void add(Matrix &matrix, const Side &rows, const Side &columns, const LocalSystem &local);
-void add(Vector &vector, const Side &rows, const std::vector<double> &local);
+  void add(unsigned cell, const double *local) {
+    if (!rows.is_plain[cell])
+      return add_constrained(cell, local);
+    for (const Index index : rows.indices(cell))
+      entries[index - rows.first_owned] += *local++;
+  }
+  /// Collective.
+  void close() { vector.compress(dealii::VectorOperation::add); }
 
-/// Puts a 1 on the diagonal of the constrained rows, and ends the assembly.
-void close(Matrix &matrix, const dealii::AffineConstraints<double> &constraints);
+private:
+  void add_constrained(unsigned cell, const double *local);
+
+  Vector &vector;
+  double *entries;
+  const Numbering &rows;
+};
 
 } // namespace layerfem

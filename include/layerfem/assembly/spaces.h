@@ -3,8 +3,6 @@
 #include <layerfem/assembly/weak_form.h>
 #include <layerfem/mesh/mesh.h>
 
-#include <deal.II/dofs/dof_accessor.h>
-#include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe.h>
 #include <deal.II/lac/affine_constraints.h>
 
@@ -12,36 +10,39 @@
 
 namespace layerfem {
 
-using Indices = std::vector<dealii::types::global_dof_index>;
+using Index = dealii::types::global_dof_index;
+using Indices = dealii::ArrayView<const Index>;
 
 enum class BoundaryValues { given, zero, zero_everywhere };
 
-/// Continuous piecewise polynomials, constrained at hanging nodes and on the Dirichlet boundary.
-template <int dim>
-struct Space {
-  Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem, BoundaryValues values);
-
-  const dealii::FiniteElement<dim> &element() const { return dofs.get_fe(); }
+/// The degrees of freedom of a space, numbered over all ranks.
+struct Numbering {
+  Indices indices(unsigned cell) const {
+    return {&by_cell[static_cast<std::size_t>(cell) * per_cell], per_cell};
+  }
+  Index n_dofs() const { return owned.size(); }
   /// The number of degrees of freedom that are not constrained, on all ranks.
   std::size_t unknowns() const;
 
-  void get_indices(const CellIterator<dim> &cell, Indices &indices) const {
-    indices.resize(element().n_dofs_per_cell());
-    typename dealii::DoFHandler<dim>::active_cell_iterator(&cell->get_triangulation(),
-                                                           cell->level(), cell->index(), &dofs)
-        ->get_dof_indices(indices);
-  }
-
-  const Mesh<dim> &mesh;
-  dealii::DoFHandler<dim> dofs;
+  MPI_Comm ranks;
+  unsigned per_cell = 0;
+  std::vector<Index> by_cell;
+  /// By cell: whether all its degrees of freedom are this rank's, and free.
+  std::vector<bool> is_plain;
+  dealii::IndexSet owned; ///< one range, which begins at first_owned
+  Index first_owned = 0;
   dealii::IndexSet relevant; ///< on this rank's cells and their neighbours
   dealii::AffineConstraints<double> hanging_nodes;
   dealii::AffineConstraints<double> constraints;
+};
 
-private:
-  Point<dim> support_point(const CellGeometry<dim> &cell, unsigned i) const;
-  void number_along_axes();
-  void constrain_boundary(const Problem<dim> &problem, BoundaryValues values);
+/// Continuous piecewise polynomials, constrained at hanging nodes and on the Dirichlet boundary.
+template <int dim>
+struct Space : Numbering {
+  Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem, BoundaryValues values);
+
+  const Mesh<dim> &mesh;
+  const dealii::FiniteElement<dim> &element;
 };
 
 /// A mesh with the trial and test spaces of one method.
@@ -57,10 +58,11 @@ public:
   const Space<dim> &test() const { return richer_space ? *richer_space : trial_space; }
   /// The element that the test functions are drawn from.
   const dealii::FiniteElement<dim> &test_element() const {
-    return enriched_element ? *enriched_element : test().element();
+    return enriched_element ? *enriched_element : test().element;
   }
   bool has_bubbles() const { return enriched_element != nullptr; }
-  unsigned degree() const { return trial_space.element().degree; }
+  bool is_saddle_point() const { return richer_space != nullptr; }
+  unsigned degree() const { return trial_space.element.degree; }
 
 private:
   std::shared_ptr<Mesh<dim>> shared_mesh;

@@ -37,6 +37,7 @@ public:
   /// Replaces cell.test, which holds the test element's shape functions, by the method's own.
   virtual void choose_test_functions(Cell<dim> & /*cell*/) const {}
 
+  /// Adds the form and the load through `integrate`.
   virtual void assemble(const Cell<dim> &cell, LocalSystem &local) const {
     integrate(cell, cell.test, cell.trial, local, convection_diffusion, source_load);
   }

@@ -14,9 +14,13 @@ namespace layerfem {
 using Scope = std::map<std::string, double>;
 
 /// A formula, evaluated by muParser. It refuses what muParser would misread in silence, such as
-/// "0,5" and "x=3". One object serves one thread.
+/// "0,5" and "x=3". Threads may share one if each has a lane of its own.
 class Expression {
 public:
+  static constexpr unsigned most_lanes = 32;
+  /// Sets the calling thread's lane, which is 0 at first.
+  static void use_lane(unsigned lane);
+
   /// Throws InputError.
   Expression(const Entry &entry, const Scope &scope, const std::vector<std::string> &variables);
   Expression(Expression &&) noexcept;

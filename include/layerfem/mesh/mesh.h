@@ -2,6 +2,7 @@
 
 #include <layerfem/problem/problem.h>
 
+#include <deal.II/base/array_view.h>
 #include <deal.II/grid/tria.h>
 #include <deal.II/grid/tria_accessor.h>
 
@@ -13,38 +14,80 @@ namespace layerfem {
 template <int dim>
 using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-/// A triangulation and where its cells lie. In 2D and 3D it is distributed over all ranks.
+/// A triangulation, and this rank's cells of it as plain tables, numbered in its order. In 1D that
+/// is from left to right.
+///
+/// The triangulation of a box is a lattice, whose coordinate i stands for nodes[d][i]. So it can
+/// grow from a few coarse cells, however it is graded.
 template <int dim>
-struct Mesh {
-  std::unique_ptr<dealii::Triangulation<dim>> triangulation;
-  /// A distributed box is a uniform lattice, so that it can grow from a few coarse cells. Its
-  /// coordinate i stands for nodes[d][i]. Empty where the vertices are the real ones.
-  std::array<std::vector<double>, dim> nodes;
+class Mesh {
+public:
+  using Triangulation = dealii::Triangulation<dim>;
+  using Nodes = std::array<std::vector<double>, dim>;
 
-  CellGeometry<dim> geometry(const CellIterator<dim> &cell) const {
+  struct BoundaryFace {
+    unsigned cell;
+    unsigned number; ///< within the cell
+    unsigned id;
+  };
+  /// The layers of a box, along its last axis, that belong to this rank.
+  struct Slab {
+    unsigned from;
+    unsigned to;
+    unsigned refinements; ///< of the coarse cells that it is made of
+  };
+
+  /// A box in slabs. Each rank has a serial triangulation of its own and of the cells next to it.
+  Mesh(Nodes nodes, MPI_Comm ranks);
+  /// A forest, which p4est distributes. `nodes` is empty unless it is a lattice.
+  Mesh(std::unique_ptr<Triangulation> forest, Nodes nodes);
+
+  unsigned n_cells() const { return corners.size(); }
+  std::size_t n_global_cells() const { return global_cells; }
+  MPI_Comm communicator() const { return ranks; }
+
+  const std::vector<Point<dim>> &vertices() const { return points; }
+  unsigned vertex_index(unsigned cell, unsigned v) const { return corners[cell][v]; }
+  CellGeometry<dim> geometry(unsigned cell) const {
     CellGeometry<dim> result;
-    for (unsigned v = 0; v < result.n_vertices; ++v) {
-      result.vertices[v] = cell->vertex(v);
-      for (int d = 0; d < dim && !nodes[d].empty(); ++d) {
-        double &x = result.vertices[v][d];
-        const auto i = static_cast<std::size_t>(x);
-        const double fraction = x - static_cast<double>(i);
-        x = nodes[d][i] + (fraction > 0 ? fraction * (nodes[d][i + 1] - nodes[d][i]) : 0);
-      }
-    }
+    for (unsigned v = 0; v < result.n_vertices; ++v)
+      result.vertices[v] = points[corners[cell][v]];
     return result;
   }
+  bool at_boundary(unsigned cell) const { return touches_boundary[cell]; }
+  dealii::ArrayView<const BoundaryFace> boundary_faces(unsigned cell) const;
+  /// A bit for each of the cell's edges that has a hanging node in its middle.
+  unsigned split_edges(unsigned cell) const { return splits.empty() ? 0 : splits[cell]; }
 
-  /// This rank's cells. In 1D they run from left to right.
-  std::vector<CellIterator<dim>> own_cells() const;
-  MPI_Comm communicator() const { return triangulation->get_communicator(); }
+  /// Made anew if it was released.
+  const Triangulation &triangulation() const;
+  /// A slab's triangulation takes more memory than a solve does, which needs only the tables.
+  void release_triangulation() const;
+  /// Collective, and for a forest only.
+  void refine(const std::vector<bool> &marked);
+
+  /// Empty for a forest.
+  const std::optional<Slab> &slab() const { return own_slab; }
+  bool owns(const CellIterator<dim> &cell) const;
+  CellGeometry<dim> geometry(const CellIterator<dim> &cell) const;
+  /// Empty for a face inside the domain.
+  std::optional<unsigned> boundary_id(const CellIterator<dim> &cell, unsigned face) const;
+
+private:
+  Point<dim> real_point(Point<dim> vertex) const;
+  void list_cells();
+
+  Nodes nodes;
+  MPI_Comm ranks;
+  std::optional<Slab> own_slab;
+  mutable std::unique_ptr<Triangulation> cells;
+
+  std::size_t global_cells = 0;
+  std::vector<Point<dim>> points;
+  std::vector<std::array<unsigned, CellGeometry<dim>::n_vertices>> corners;
+  std::vector<bool> touches_boundary;
+  std::vector<BoundaryFace> boundary;
+  std::vector<unsigned short> splits;
 };
-
-std::shared_ptr<Mesh<1>> interval_mesh(const std::vector<double> &nodes);
-
-/// The box with `level` cells a direction, or the mesh file refined `level` times.
-template <int dim>
-std::shared_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem, const MeshSettings &settings,
-                                     unsigned level, unsigned degree);
 
 } // namespace layerfem

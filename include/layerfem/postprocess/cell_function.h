@@ -9,12 +9,11 @@ template <int dim>
 class CellFunction {
 public:
   CellFunction(const Space<dim> &space, const std::vector<double> &values)
-      : space(space), values(values) {}
+      : space(space), values(values), local(space.per_cell) {}
 
-  void reinit(const CellIterator<dim> &cell) {
-    space.get_indices(cell, indices);
-    local.resize(indices.size());
-    for (std::size_t i = 0; i < indices.size(); ++i)
+  void reinit(unsigned cell) {
+    const Indices indices = space.indices(cell);
+    for (std::size_t i = 0; i < local.size(); ++i)
       local[i] = values[space.relevant.index_within_set(indices[i])];
   }
 
@@ -23,27 +22,26 @@ public:
   /// The coefficient of a shape function. The vertices' come first.
   double operator[](unsigned i) const { return local[i]; }
 
-  double at(const Point<dim> &unit) const {
+  /// The shape functions' values, for a point that recurs on many cells.
+  std::vector<double> shapes_at(const Point<dim> &unit) const {
+    std::vector<double> shapes(local.size());
+    for (unsigned i = 0; i < shapes.size(); ++i)
+      shapes[i] = space.element.shape_value(i, unit);
+    return shapes;
+  }
+
+  double at(const std::vector<double> &shapes) const {
     double sum = 0;
     for (unsigned i = 1; i < local.size(); ++i)
-      sum += (local[i] - local[0]) * space.element().shape_value(i, unit);
+      sum += (local[i] - local[0]) * shapes[i];
     return local[0] + sum;
   }
+  double at(const Point<dim> &unit) const { return at(shapes_at(unit)); }
 
 private:
   const Space<dim> &space;
   const std::vector<double> &values;
-  Indices indices;
   std::vector<double> local;
 };
-
-/// The point number `index` of the unit cell's lattice with `cuts` steps a direction.
-template <int dim>
-Point<dim> lattice_point(unsigned index, unsigned cuts) {
-  Point<dim> unit;
-  for (int d = 0; d < dim; ++d, index /= cuts + 1)
-    unit[d] = static_cast<double>(index % (cuts + 1)) / cuts;
-  return unit;
-}
 
 } // namespace layerfem

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <layerfem/assembly/cell_quadrature.h>
 #include <layerfem/assembly/scatter.h>
 
 namespace layerfem {
@@ -12,16 +11,16 @@ class DualNorm {
 public:
   DualNorm(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem);
 
-  const dealii::FiniteElement<dim> &element() const { return space.element(); }
+  const dealii::FiniteElement<dim> &element() const { return space.element; }
   /// `local` holds l of each shape function on the cell.
-  void add(const CellIterator<dim> &cell, const std::vector<double> &local);
+  void add(unsigned cell, const std::vector<double> &local) { sum.add(cell, local.data()); }
   /// Collective. Not a number if the solve fails.
   double square();
 
 private:
   Space<dim> space;
   Vector load;
-  Indices indices;
+  VectorSum sum;
 };
 
 } // namespace layerfem

@@ -1,43 +1,52 @@
 #pragma once
 
+#include <layerfem/assembly/cell_quadrature.h>
 #include <layerfem/postprocess/cell_function.h>
-#include <layerfem/postprocess/dual_norm.h>
 #include <layerfem/postprocess/norms.h>
 
 namespace layerfem {
 
-/// The error at the quadrature points of one cell after another; in 1D from left to right.
+/// The error at the quadrature points of some cells in a row.
 template <int dim>
 class ErrorSampler {
 public:
-  /// The last two say which of a Norm's suprema to gather on the way.
+  /// The elements of a Norm's two suprema, or null for one that is not needed.
+  using Elements = std::array<const dealii::FiniteElement<dim> *, 2>;
+
+  struct Sample {
+    bool counts = false; ///< the cell lies in the region
+    CellError error;     ///< with the transport integrated from the cell's left end, unless plain
+    double transport_gain = 0;                      ///< the integral over the cell, unless plain
+    std::array<std::vector<double>, 2> functionals; ///< of the suprema, on each shape function
+  };
+
   ErrorSampler(const Problem<dim> &problem, const Solution<dim> &solution, const Field<dim> &exact,
-               bool resolved, bool form_supremum, bool transport_supremum);
+               const CellFormula<dim> &region, bool resolved, const Elements &suprema);
 
-  const CellError &on(const CellIterator<dim> &cell);
-
-  /// Collective. Over the cells seen; zero for one that was not gathered.
-  std::array<double, 2> supremum_squares();
+  void prepare(unsigned first_cell, unsigned end);
+  Sample &on(unsigned cell) { return samples[cell - first]; }
 
 private:
   void choose_rule(const CellGeometry<dim> &geometry);
-  void accumulate_transport();
-  void add_to_supremum(unsigned which, const CellIterator<dim> &cell);
+  void sample_error(unsigned cell, const CellGeometry<dim> &geometry, CellError &error);
+  double integrate_transport(CellError &error);
+  void test_error(unsigned which, std::vector<double> &functional);
 
   const Problem<dim> &problem;
   const Field<dim> &exact;
+  const CellFormula<dim> &region;
   bool resolved;
   bool plain_transport;
   unsigned degree;
+  Elements suprema;
   CellFunction<dim> u;
-  std::array<std::optional<DualNorm<dim>>, 2> suprema;
-  std::optional<CellQuadrature<dim>> quadrature;
+  CellQuadrature<dim> quadrature;
   CellRule<dim> rule;
   Shapes<dim> shapes;
   std::vector<double> transport;    ///< b.grad e + c e
   std::vector<Tensor<1, dim>> flux; ///< a grad e
-  double transport_so_far = 0;
-  CellError error;
+  unsigned first = 0;
+  std::vector<Sample> samples;
 };
 
 } // namespace layerfem

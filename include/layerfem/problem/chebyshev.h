@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <array>
 #include <cstddef>
 #include <vector>
 
@@ -15,6 +17,8 @@ const std::vector<long double> &nodes(unsigned n);
 
 /// The series that takes `values` at nodes(values.size()).
 Series interpolant(const std::vector<double> &values);
+/// The same into `series`, whose storage is kept.
+void interpolate(const std::vector<double> &values, Series &series);
 
 template <typename Function>
 Series interpolant(unsigned n, const Function &function) {
@@ -24,6 +28,35 @@ Series interpolant(unsigned n, const Function &function) {
     values.push_back(function(t));
   return interpolant(values);
 }
+
+/// Interpolation at n nodes without allocating, and in plain doubles, for use on every cell.
+template <unsigned n>
+class QuickInterpolation {
+public:
+  QuickInterpolation() {
+    for (unsigned i = 0; i < n; ++i) {
+      points[i] = static_cast<double>(nodes(n)[i]);
+      std::vector<double> unit(n);
+      unit[i] = 1;
+      std::copy_n(interpolant(unit).begin(), n, cardinal[i].begin());
+    }
+  }
+
+  template <typename Function>
+  std::array<double, n> operator()(const Function &function) const {
+    std::array<double, n> series{};
+    for (unsigned i = 0; i < n; ++i) {
+      const double value = function(points[i]);
+      for (unsigned k = 0; k < n; ++k)
+        series[k] += value * cardinal[i][k];
+    }
+    return series;
+  }
+
+private:
+  std::array<double, n> points;
+  std::array<std::array<double, n>, n> cardinal;
+};
 
 inline double evaluate(const double *coefficients, std::size_t size, double t) {
   double next = 0;

@@ -38,6 +38,7 @@ public:
 
 private:
   Expression formula;
+  Tensor<1, dim> used; ///< 1 for the coordinates that the formula names
   std::vector<Expression> derivatives;
   std::optional<double> constant;
   double negligible = 0;
@@ -86,11 +87,18 @@ template <int dim>
 class CellFormula {
 public:
   CellFormula(const Entry &entry, Scope scope, unsigned cells)
-      : formula(entry, (scope["n"] = cells, scope), variables()) {}
+      : formula(entry, (scope["n"] = cells, scope), variables()) {
+    for (const auto &name : coordinate_names(dim))
+      needs_centre = needs_centre || formula.uses(name);
+  }
 
-  double operator()(const Point<dim> &centre, double h) const {
-    std::array<double, dim + 1> arguments;
-    std::copy_n(centre.begin_raw(), dim, arguments.begin());
+  bool is_constant() const { return formula.is_constant(); }
+  bool depends_on_centre() const { return needs_centre; }
+
+  double operator()(const Location<dim> &centre, double h) const {
+    std::array<double, dim + 1> arguments{};
+    if (needs_centre)
+      std::copy_n(centre.read().begin_raw(), dim, arguments.begin());
     arguments[dim] = h;
     return formula.evaluate(arguments.data());
   }
@@ -103,6 +111,7 @@ private:
   }
 
   Expression formula;
+  bool needs_centre = false;
 };
 
 } // namespace layerfem

@@ -5,6 +5,7 @@
 #include <deal.II/base/point.h>
 
 #include <array>
+#include <cmath>
 #include <optional>
 #include <string>
 #include <vector>
@@ -50,6 +51,49 @@ inline std::vector<std::string> coordinate_names(int dim) {
   names.resize(dim);
   return names;
 }
+
+/// The place of the point number `index` in a lattice of these sizes, in which x runs fastest.
+template <int dim>
+std::array<std::size_t, dim> lattice_place(std::size_t index,
+                                           const std::array<std::size_t, dim> &sizes) {
+  std::array<std::size_t, dim> place;
+  for (int d = 0; d < dim; index /= sizes[d++])
+    place[d] = index % sizes[d];
+  return place;
+}
+
+template <int dim>
+std::array<std::size_t, dim> lattice_place(std::size_t index, std::size_t size) {
+  std::array<std::size_t, dim> sizes;
+  sizes.fill(size);
+  return lattice_place<dim>(index, sizes);
+}
+
+/// The unit cell's lattice with `cuts` steps a direction.
+template <int dim>
+std::vector<Point<dim>> unit_lattice(unsigned cuts) {
+  std::vector<Point<dim>> points(std::lround(std::pow(cuts + 1, dim)));
+  for (std::size_t i = 0; i < points.size(); ++i)
+    for (int d = 0; d < dim; ++d)
+      points[i][d] = static_cast<double>(lattice_place<dim>(i, cuts + 1)[d]) / cuts;
+  return points;
+}
+
+/// A point that notes whether it was read. What is computed without it holds for equal cells too.
+template <int dim>
+class Location {
+public:
+  Location(const Point<dim> &point = {}) : point(point) {}
+
+  const Point<dim> &read() const {
+    was_read = true;
+    return point;
+  }
+  mutable bool was_read = false;
+
+private:
+  Point<dim> point;
+};
 
 /// Where a cell is cut for quadrature: per direction, ascending coordinates inside (0, 1).
 template <int dim>
@@ -101,6 +145,14 @@ struct CellGeometry {
     for (int d = 0; d < dim; ++d)
       for (unsigned v = 1; v < n_vertices; ++v)
         if (edge(v, d) != edge(0, d))
+          return false;
+    return true;
+  }
+
+  bool is_shift_of(const CellGeometry &other) const {
+    for (int d = 0; d < dim; ++d)
+      for (unsigned v = 0; v < n_vertices; ++v)
+        if ((v >> d & 1U) == 0 && edge(v, d) != other.edge(v, d))
           return false;
     return true;
   }

@@ -29,8 +29,10 @@ public:
   /// Adds the cuts that a, b and c need on `cell`, and returns their degree between them.
   unsigned outline_operator(const CellGeometry<dim> &cell, Breaks<dim> &breaks) const;
 
+  /// Whether a and b are constant.
+  bool has_constant_flow() const { return diffusion().is_constant() && has_constant_velocity(); }
   /// Whether b is constant and c = 0.
-  bool has_plain_transport() const;
+  bool has_plain_transport() const { return has_constant_velocity() && reaction().is_zero(); }
   /// Whether, besides, a is constant and all conditions are Dirichlet's: the paper's kind.
   bool is_model_problem() const {
     return has_plain_transport() && diffusion().is_constant() && !has_natural;
@@ -42,6 +44,7 @@ public:
   std::vector<std::string> warnings;
 
 private:
+  bool has_constant_velocity() const;
   void check_diffusion(const Entry &entry) const;
   void survey_boundary(const Settings &settings);
 

@@ -1,16 +1,18 @@
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>
+#include <layerfem/solvers/band_lu.h>
 
 #include <Epetra_LinearProblem.h>
 
 #include <memory>
+#include <optional>
 
 class Amesos_BaseSolver;
 
 namespace layerfem {
 
-/// A sparse LU factorisation by Amesos: KLU in 1D, and beyond it MUMPS if Trilinos has it.
+/// An LU factorisation: of the band in 1D, and else by Amesos, with MUMPS if Trilinos has it.
 /// deal.II's wrapper cannot solve with the transpose.
 class Factorisation {
 public:
@@ -29,6 +31,7 @@ public:
   }
 
 private:
+  std::optional<BandLu> band;
   mutable Epetra_LinearProblem problem;
   std::unique_ptr<Amesos_BaseSolver> solver;
 };

@@ -23,6 +23,7 @@ struct Setup {
   std::optional<Reference<dim>> reference; ///< at first only if the user gives one
   std::vector<Point<dim>> probes;
   std::vector<std::string> warnings;
+  double most_bytes = 0; ///< what the largest solve will take, roughly
 };
 
 } // namespace layerfem

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <layerfem/assembly/cell_assembler.h>
+
+namespace layerfem {
+
+/// All that a cell adds to the matrices. Those after `method` are for saddle-point systems.
+struct CellMatrices {
+  LocalSystem method;
+  LocalSystem test_product;
+  LocalSystem trial_product;
+  LocalSystem schur_factor;
+  double peclet = 0;
+};
+
+/// The matrices and loads of some cells in a row. Where a, b and c are constant, cells of one shape
+/// share their matrices, unless the method asks where they lie. That changes no digit.
+template <int dim>
+class ChunkAssembler {
+public:
+  ChunkAssembler(const Problem<dim> &problem, const Spaces<dim> &spaces, const WeakForm<dim> &form);
+
+  /// As many cells as keep their matrices in the processor's cache.
+  static unsigned chunk_size(const Spaces<dim> &spaces);
+
+  void prepare(unsigned first_cell, unsigned end);
+  const CellMatrices &matrices(unsigned cell) const { return computed[sources[cell - first]]; }
+  const double *load(unsigned cell) const { return &loads[(cell - first) * rows]; }
+
+private:
+  /// A cell whose matrices hold for all that are like it.
+  struct Template {
+    CellGeometry<dim> geometry;
+    unsigned source_degree = 0;
+    unsigned cell = 0;
+    std::vector<Position<dim>> unit_points;
+  };
+  static constexpr unsigned most_templates = 16;
+
+  /// Empty if the cell can be like no other.
+  std::optional<unsigned> source_degree(unsigned cell, const CellGeometry<dim> &geometry);
+  void compute(unsigned cell);
+  void copy(const Template &original, unsigned cell, const CellGeometry<dim> &geometry);
+
+  const Problem<dim> &problem;
+  const Spaces<dim> &spaces;
+  const WeakForm<dim> &form;
+  CellAssembler<dim> assembler;
+  bool may_share;
+  std::size_t rows;
+  unsigned first = 0;
+  std::vector<CellMatrices> computed;
+  std::vector<unsigned> sources; ///< by cell: the place in `computed`
+  std::vector<double> loads;
+  std::array<Template, most_templates> templates;
+  Breaks<dim> breaks;
+};
+
+} // namespace layerfem

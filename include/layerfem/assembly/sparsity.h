@@ -1,0 +1,12 @@
+#pragma once
+
+#include <layerfem/assembly/linear_system.h>
+#include <layerfem/assembly/spaces.h>
+
+namespace layerfem {
+
+/// Makes room for the entries that the cells couple, or for constrained rows' diagonal alone. In
+/// each row the rank's own columns come first and ascend.
+void allocate(Matrix &matrix, const Numbering &rows, const Numbering &columns, bool couples = true);
+
+} // namespace layerfem

@@ -1,0 +1,96 @@
+#include <layerfem/assembly/chunk_assembler.h>
+
+namespace layerfem {
+
+template <int dim>
+ChunkAssembler<dim>::ChunkAssembler(const Problem<dim> &problem, const Spaces<dim> &spaces,
+                                    const WeakForm<dim> &form)
+    : problem(problem), spaces(spaces), form(form), assembler(problem, spaces, form),
+      may_share(problem.has_constant_flow() && problem.reaction().is_constant()),
+      rows(spaces.test().per_cell) {}
+
+template <int dim>
+unsigned ChunkAssembler<dim>::chunk_size(const Spaces<dim> &spaces) {
+  const unsigned rows = spaces.test().per_cell;
+  return std::clamp(65'536 / (rows * rows), 4U, 1024U);
+}
+
+template <int dim>
+void ChunkAssembler<dim>::prepare(unsigned first_cell, unsigned end) {
+  first = first_cell;
+  computed.resize(end - first);
+  sources.resize(end - first);
+  loads.assign((end - first) * rows, 0.0);
+  unsigned made = 0;
+  for (unsigned cell = first; cell < end; ++cell) {
+    const auto geometry = spaces.mesh().geometry(cell);
+    const auto degree = source_degree(cell, geometry);
+    const auto last = templates.begin() + (degree ? std::min(made, most_templates) : 0);
+    const auto match = std::find_if(templates.begin(), last, [&](const Template &original) {
+      return original.source_degree == *degree && geometry.is_shift_of(original.geometry);
+    });
+    if (match != last) {
+      copy(*match, cell, geometry);
+      continue;
+    }
+    compute(cell);
+    may_share = may_share && !assembler.cell.was_located();
+    if (degree && may_share) {
+      Template &added = templates[made++ % most_templates];
+      added.geometry = geometry;
+      added.source_degree = *degree;
+      added.cell = cell;
+      added.unit_points = *assembler.cell.unit_points;
+    }
+  }
+}
+
+template <int dim>
+std::optional<unsigned> ChunkAssembler<dim>::source_degree(unsigned cell,
+                                                           const CellGeometry<dim> &geometry) {
+  if (!may_share || spaces.mesh().at_boundary(cell))
+    return std::nullopt;
+  if (spaces.has_bubbles() && // hanging nodes take some away
+      (spaces.mesh().split_edges(cell) != 0 || !spaces.trial().is_plain[cell]))
+    return std::nullopt;
+  for (auto &cuts : breaks)
+    cuts.clear();
+  const unsigned degree = problem.source().outline(geometry, breaks);
+  return std::all_of(breaks.begin(), breaks.end(), [](const auto &cuts) { return cuts.empty(); })
+             ? std::optional(degree)
+             : std::nullopt;
+}
+
+template <int dim>
+void ChunkAssembler<dim>::compute(unsigned cell) {
+  sources[cell - first] = cell - first;
+  CellMatrices &matrices = computed[cell - first];
+  assembler.reinit(cell);
+  assembler.method_system(matrices.method);
+  std::copy_n(matrices.method.load.begin(), rows, &loads[(cell - first) * rows]);
+  if (!spaces.is_saddle_point())
+    return;
+  const double weight = form.test_weight(assembler.cell);
+  assembler.test_product(weight, matrices.test_product);
+  assembler.trial_product(weight, matrices.trial_product);
+  assembler.schur_factor(matrices.schur_factor);
+  matrices.peclet = assembler.cell.peclet();
+}
+
+template <int dim>
+void ChunkAssembler<dim>::copy(const Template &original, unsigned cell,
+                               const CellGeometry<dim> &geometry) {
+  sources[cell - first] = original.cell - first;
+  const double *weight = matrices(cell).method.source_weights.data();
+  double *load = &loads[(cell - first) * rows];
+  for (const auto &unit : original.unit_points) {
+    const double f = problem.source().value(geometry.position(unit));
+    for (unsigned i = 0; i < rows; ++i)
+      load[i] += f * *weight++;
+  }
+}
+
+#define INSTANTIATE(dim) template class ChunkAssembler<dim>;
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem

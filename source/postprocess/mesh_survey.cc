@@ -1,0 +1,38 @@
+#include <layerfem/postprocess/mesh_survey.h>
+
+#include <layerfem/assembly/cell_assembler.h>
+
+#include <deal.II/base/mpi.h>
+
+namespace layerfem {
+
+template <int dim>
+MeshSurvey survey_mesh(const Problem<dim> &problem, const Mesh<dim> &mesh) {
+  const bool has_constant_flow = problem.has_constant_flow();
+  double h = 0;
+  Regime regime;
+  CellGeometry<dim> last;
+  CellFacts<dim> facts;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    const auto geometry = mesh.geometry(cell);
+    if (!has_constant_flow || !geometry.is_shift_of(last)) {
+      last = geometry;
+      facts = cell_facts(problem, geometry, 1);
+      h = std::max(h, facts.h);
+      regime.largest_peclet = std::max(regime.largest_peclet, facts.peclet());
+    }
+    for (const auto &face : mesh.boundary_faces(cell))
+      if (facts.direction * geometry.face_normal(face.number) > 0.1 &&
+          problem.condition_at(geometry.face_centre(face.number), face.id).is_dirichlet)
+        regime.outflow_peclet = std::max(regime.outflow_peclet, facts.peclet());
+  }
+  const auto largest = [&](double own) {
+    return dealii::Utilities::MPI::max(own, mesh.communicator());
+  };
+  return {largest(h), {largest(regime.largest_peclet), largest(regime.outflow_peclet)}};
+}
+
+#define INSTANTIATE(dim) template MeshSurvey survey_mesh(const Problem<dim> &, const Mesh<dim> &);
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem

@@ -1,0 +1,144 @@
+"""Measures layerfem beside its peers, and against itself. Prints Markdown tables."""
+import argparse
+import os
+import pathlib
+import sys
+import tempfile
+
+import numpy as np
+
+import problems
+from harness import PROGRAM
+from measure import BARE, Bench, heading, line
+
+HERE = pathlib.Path(__file__).resolve().parent
+STREAMLINE = "streamline-diffusion"
+# Method, dimension, cells a direction, and the solvers of DOLFINx that are worth trying.
+CASES = [("spls", 1, 2 ** 20, ["petsc-lu", "klu"]),
+         (STREAMLINE, 1, 2 ** 20, ["petsc-lu", "klu"]),
+         (STREAMLINE, 2, 1024, ["bicgstab-ilu", "gmres-ilu"]),
+         ("spls", 1, 64, ["klu"])]
+# The peers' plain products lose about 1e-10 to rounding on a million cells.
+AGREEMENT = 1e-8
+
+
+def peers(bench):
+    heading("The same discrete problem, on one core", "Case", "layerfem", "Peer", "Peer's cost",
+            "Time ratio", "Memory ratio", "Answers differ by")
+    for method, dim, cells, solvers in CASES:
+        probes = "; ".join(str(x) + ", 0.5" * (dim - 1) for x in (0.25, 0.5, 0.75))
+        ours = bench.solve(methods=method, dimension=dim, cells=cells, probes=probes)
+        values = np.array([row.u for row in bench.rows(file="probes.csv")])
+        dolfinx = [sys.executable, HERE / "dolfinx_peer.py", method, dim]
+        bench.once([*dolfinx, 4, "klu"])  # compiles the forms
+        commands = {f"DOLFINx, {solver}": [*dolfinx, cells, solver] for solver in solvers}
+        if dim == 1:
+            commands["FreeFEM, UMFPACK"] = ["FreeFem++-nw", "-v", 0, HERE / "freefem_peer.edp",
+                                            method, cells]
+        for name, command in commands.items():
+            theirs = bench.best(command)
+            gap = np.abs(np.array(theirs.text.split(), float) - values).max() / np.abs(values).max()
+            line(f"`{method}`, {dim}D, {cells} cells", ours, name, theirs,
+                 f"{theirs.seconds / ours.seconds:.2f}", f"{theirs.megabytes / ours.megabytes:.2f}",
+                 f"{gap:.0e}")
+            if not gap < AGREEMENT:
+                raise SystemExit("The answers do not agree.")
+
+
+def tolerance(bench):
+    heading("The 1D set to 1e-6, in one process", "Solver", "Cost", "Unknowns in all", "Most",
+            "Largest error", "Time ratio")
+    epsilons = (3e-3, 1e-4, 1e-6, 1e-8)
+    files = [bench.write(f"problem{number}", cells=16, tolerance=1e-6, **BARE,
+                         epsilon=", ".join(map(str, epsilons)), **problems.entries(*case))
+             for number, case in problems.CASH_MAZZIA.items()]
+    ours = bench.best([PROGRAM, *files])
+    unknowns = [int(row.unknowns) for file in files for row in bench.rows(file.stem)]
+    bench.once([PROGRAM, *files, "--set", "Output/Solutions=true"])
+    errors = []
+    for file, case in zip(files, problems.CASH_MAZZIA.values()):
+        for row in bench.rows(file.stem):
+            x, u = np.array([(point.x, point.u) for point in
+                             bench.rows(file.stem, row.solution + ".csv")]).T
+            exact = problems.evaluate(case[-1], x, row.epsilon)
+            errors.append(np.abs(u - exact).max() / np.abs(exact).max())
+    line("layerfem", ours, sum(unknowns), max(unknowns), f"{max(errors):.0e}", "")
+    for tol in (1e-6, 1e-5):
+        theirs = bench.once([sys.executable, HERE / "scipy_peer.py",
+                             *(f"{number},{eps},{tol}" for number in problems.CASH_MAZZIA
+                               for eps in epsilons)])
+        nodes, errors = np.array(theirs.text.split(), float).reshape(-1, 2).T
+        line(f"`solve_bvp`, `tol={tol}`", theirs, f"2 x {nodes.sum():.0f}",
+             f"2 x {nodes.max():.0f}", f"{errors.max():.0e}",
+             f"{theirs.seconds / ours.seconds:.0f}")
+
+
+def start(bench):
+    heading("Start-up", "Command", "Cost")
+    path = bench.write("small", methods="spls", cells=64, source="2*x", **BARE)
+    for arguments in ([path.name], [path.name, "--validate"], ["--help"]):
+        line(f"`layerfem {' '.join(arguments)}`", bench.best([PROGRAM, *arguments]))
+
+
+def output(bench):
+    heading("The default norms and output, on one core", "Case", "Without", "With", "Ratio")
+    for method, dim, cells, _ in CASES[:2]:
+        bare = bench.solve(methods=method, cells=cells)
+        full = bench.solve(methods=method, cells=cells, norms="L2, H1, optimal", solutions="true",
+                           report="true")
+        line(f"`{method}`, {dim}D, {cells} cells", bare, full, f"{full.seconds / bare.seconds:.2f}")
+
+
+def cores(bench):
+    heading("Two cores", "Case", "By", "One", "Two", "Gain", "Gain in `seconds`")
+    mpirun = ["mpirun", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np"]
+    plain = dict(methods=STREAMLINE, dimension=2, cells=1024)
+    varying = dict(methods="supg", dimension=2, cells=512, velocity="1 + y^2; 1 + sin(x)",
+                   source="exp(-x*y)")
+    for name, entries in (("2D, 1024^2 cells", plain), ("2D, 512^2 cells, varying b, f", varying)):
+        for kind in ("threads", "ranks"):
+            costs, solves = [], []
+            for count in (1, 2):
+                costs.append(bench.solve(count, [*mpirun, count] if kind == "ranks" else [],
+                                         **entries).seconds)
+                solves.append(bench.rows()[0].seconds)
+            line(name, kind, f"{costs[0]:.2f} s", f"{costs[1]:.2f} s", f"{costs[0] / costs[1]:.2f}",
+                 f"{solves[0] / solves[1]:.2f}")
+
+
+def growth(bench):
+    heading("Growth per unknown, less the start-up", "Method", "Cells", "Cost", "Iterations",
+            "Microseconds", "Bytes")
+    base = bench.solve(cells=1)
+    for method, dim, sizes in (("spls", 1, (10 ** 5, 10 ** 6, 10 ** 7)),
+                               (STREAMLINE, 1, (10 ** 5, 10 ** 6, 10 ** 7)),
+                               (STREAMLINE, 2, (640, 2024)), (STREAMLINE, 3, (56, 120))):
+        for cells in sizes:
+            cost = bench.solve(methods=method, dimension=dim, cells=cells)
+            row = bench.rows()[0]
+            line(f"`{method}`", f"{cells}^{dim}" if dim > 1 else cells, cost, row["iterations"],
+                 f"{(cost.seconds - base.seconds) / row.unknowns * 1e6:.2f}",
+                 f"{(cost.megabytes - base.megabytes) / row.unknowns * 1e6:.0f}")
+    heading("Many small cases, with the default norms and files", "Cases", "Cost",
+            "Milliseconds each, less the start-up")
+    for count in (100, 1000):
+        cost = bench.solve(methods="spls", cells=64, norms="L2, H1, optimal", solutions="true",
+                           epsilon=", ".join(map(str, np.geomspace(1e-9, 1e-1, count))))
+        line(count, cost, f"{(cost.seconds - base.seconds) / count * 1e3:.1f}")
+
+
+def main():
+    parts = {part.__name__: part for part in (peers, tolerance, start, output, cores, growth)}
+    parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
+    parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"no part is named {unknown.pop()}")
+    for name in arguments.parts or parts:
+        with tempfile.TemporaryDirectory() as folder:
+            parts[name](Bench(folder, arguments.repeats))
+
+
+if __name__ == "__main__":
+    main()

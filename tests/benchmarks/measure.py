@@ -1,0 +1,75 @@
+"""The time and the peak memory of whole processes."""
+import dataclasses
+import os
+import pathlib
+import subprocess
+import tempfile
+import time
+
+from harness import PROGRAM, parameter_text, read_rows
+
+BARE = dict(norms="", solutions="false", report="false")
+
+
+@dataclasses.dataclass
+class Cost:
+    seconds: float
+    megabytes: float
+    text: str
+
+    def __str__(self):
+        return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
+
+
+class Bench:
+    """Runs commands in a scratch folder, and keeps the fastest of some repeats."""
+
+    def __init__(self, folder, repeats):
+        self.folder = pathlib.Path(folder)
+        self.repeats = repeats
+
+    def once(self, command, cores=1):
+        chosen = sorted(os.sched_getaffinity(0))[:cores]
+        if len(chosen) < cores:
+            raise SystemExit(f"This part needs {cores} cores.")
+        # Debian's FreeFEM looks for its plugins where they are not.
+        environment = dict(os.environ, OMP_NUM_THREADS=str(cores), FF_LOADPATH="/usr/lib/freefem++")
+        with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
+            start = time.perf_counter()
+            process = subprocess.Popen(list(map(str, command)), cwd=self.folder, env=environment,
+                                       stdout=out, stderr=errors,
+                                       preexec_fn=lambda: os.sched_setaffinity(0, chosen))
+            _, process.returncode, usage = os.wait4(process.pid, 0)
+            seconds = time.perf_counter() - start
+            out.seek(0)
+            errors.seek(0)
+            if process.returncode != 0:
+                raise SystemExit(f"{command} failed:\n{out.read()}{errors.read()}")
+            return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, out.read())
+
+    def best(self, command, cores=1):
+        return min((self.once(command, cores) for _ in range(self.repeats)),
+                   key=lambda cost: cost.seconds)
+
+    def write(self, name, **entries):
+        path = self.folder / f"{name}.prm"
+        path.write_text(parameter_text(**entries))
+        return path
+
+    def solve(self, cores=1, launcher=(), **entries):
+        """The benchmark's problem, without norms and files unless `entries` ask for them."""
+        path = self.write("case", **{"epsilon": 1e-6, "source": "2*x", **BARE, **entries})
+        return self.best([*launcher, PROGRAM, path], cores)
+
+    def rows(self, name="case", file="results.csv"):
+        return read_rows(self.folder / "output" / name / file)
+
+
+def heading(title, *columns):
+    print(f"\n{title}\n")
+    line(*columns)
+    line(*["---"] * len(columns))
+
+
+def line(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
