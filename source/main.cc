@@ -8,6 +8,7 @@
 
 #include <boost/program_options.hpp>
 
+#include <cstdlib>
 #include <iostream>
 
 namespace {
@@ -100,7 +101,7 @@ int main(int argc, char **argv) {
     const ExitStatus status = run_and_report(argc, argv);
     std::cout.flush();
     ranks::stop();
-    return status;
+    std::quick_exit(status); // two hundred libraries have nothing to save, and are slow to unload
   } catch (const std::exception &error) {
     std::cerr.clear();
     std::cerr << "layerfem: " << error.what() << '\n';

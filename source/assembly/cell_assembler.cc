@@ -185,7 +185,10 @@ void CellAssembler<dim>::product(bool of_test, double weight, LocalSystem &local
       [&](const auto &v, const auto &w, const auto &) {
         return weight * (w.gradient * v.gradient);
       },
-      [&](const auto &v, const auto &) { return weight * v.value; });
+      no_load);
+  for (std::size_t q = 0; q < cell.weights.size(); ++q)
+    for (unsigned i = 0; i < shapes.count; ++i)
+      local.load[i] += cell.weights[q] * weight * shapes(q, i).value;
   for (const auto &[id, face] : natural_faces)
     if (!problem.has_dirichlet_part() && (dim > 1 || id == 0)) {
       const Shapes<dim> &traces = of_test ? face.test : face.trial;

@@ -86,6 +86,10 @@ void LinearSystem::multiply_by_B(Vector &result, const Vector &u) const {
 }
 
 void LinearSystem::vmult(BlockVector &result, const BlockVector &x) const {
+  if (x.all_zero()) { // as at the start of each GMRES
+    result = 0;
+    return;
+  }
   multiply_by_B(result.block(0), x.block(u_block()));
   if (is_saddle_point()) {
     add_product(result.block(0), A(), x.block(0));

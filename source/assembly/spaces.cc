@@ -94,7 +94,7 @@ private:
   using DofCell = typename dealii::DoFHandler<dim>::active_cell_iterator;
 
   struct Site {
-    std::array<double, dim> place; ///< in the triangulation, the last axis first
+    std::array<double, dim> place; ///< in the triangulation
     Index index;                   ///< among this rank's
   };
 
@@ -121,7 +121,7 @@ private:
       for (unsigned i = 0; i < indices.size(); ++i)
         if (const Index index = indices[i] - first; index < sites.size()) {
           const Point<dim> point = support_point(geometry, i);
-          std::reverse_copy(point.begin_raw(), point.end_raw(), sites[index].place.begin());
+          std::copy(point.begin_raw(), point.end_raw(), sites[index].place.begin());
           sites[index].index = index;
         }
     }

@@ -3,12 +3,12 @@
 #include <deal.II/base/mpi.h>
 
 #include <Epetra_CrsMatrix.h>
-#include <Epetra_IntSerialDenseVector.h>
+
 #include <Epetra_Map.h>
 
 #include <numeric>
 
-// Writes Epetra's compressed rows directly. A DynamicSparsityPattern allocates each row by itself,
+// Gives Epetra rows of known length. A DynamicSparsityPattern allocates each row by itself,
 // and takes longer than all the rest of a 1D solve.
 namespace layerfem {
 namespace {
@@ -86,79 +86,82 @@ private:
   std::vector<Index> single_entries; ///< a row, then a column
 };
 
-/// Columns are counted from the rank's first, and wrap around, so that foreign ones come last.
-struct Pattern {
-  std::vector<int> offsets;
+/// The rows, each in a slot that has room for all that the cells bring. Columns are counted from
+/// the rank's first, and wrap around, so that foreign ones come last.
+class Pattern {
+public:
+  Pattern(const Couplings &couplings, Index rows, Index first_column)
+      : lengths(rows), starts(rows + 1) {
+    couplings.in_own_rows(
+        [&](Index row, const Indices &coupled) { starts[row + 1] += coupled.size(); });
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    columns.resize(starts.back());
+    couplings.in_own_rows([&](Index row, const Indices &coupled) {
+      for (const Index index : coupled)
+        insert(row, index - first_column);
+    });
+  }
+
+  /// Numbers the foreign columns on from the own ones, and returns what all of them stand for.
+  Epetra_Map localise_columns(const Epetra_Map &domain, Index first_column) {
+    if (domain.Comm().NumProc() == 1)
+      return domain;
+    const Index own = domain.NumMyElements();
+    std::vector<Index> foreign;
+    std::copy_if(columns.begin(), columns.end(), std::back_inserter(foreign),
+                 [&](Index column) { return column >= own; });
+    std::sort(foreign.begin(), foreign.end());
+    foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
+    for (Index &column : columns)
+      if (column >= own)
+        column = own + (std::lower_bound(foreign.begin(), foreign.end(), column) - foreign.begin());
+    std::vector<int> indices(own);
+    std::iota(indices.begin(), indices.end(), first_column);
+    for (const Index column : foreign)
+      indices.push_back(static_cast<int>(column + first_column));
+    return {-1, static_cast<int>(indices.size()), indices.data(), 0, domain.Comm()};
+  }
+
+  int *row(int i) { return reinterpret_cast<int *>(columns.data() + starts[i]); }
+
+  std::vector<int> lengths;
+
+private:
+  void insert(Index row, Index column) {
+    Index *const first = columns.data() + starts[row];
+    Index *const end = first + lengths[row];
+    Index *place = end;
+    while (place != first && place[-1] > column)
+      --place;
+    if (place != first && place[-1] == column)
+      return;
+    for (; place <= end; ++place)
+      std::swap(column, *place);
+    ++lengths[row];
+  }
+
+  std::vector<std::size_t> starts;
   std::vector<Index> columns;
 };
 
-Pattern pattern_of(const Couplings &couplings, Index rows, Index first_column) {
-  std::vector<std::size_t> starts(rows + 1);
-  couplings.in_own_rows(
-      [&](Index row, const Indices &coupled) { starts[row + 1] += coupled.size(); });
-  std::partial_sum(starts.begin(), starts.end(), starts.begin());
-  Pattern pattern{std::vector<int>(rows + 1), std::vector<Index>(starts.back())};
-  couplings.in_own_rows([&](Index row, const Indices &coupled) {
-    Index *const first = pattern.columns.data() + starts[row];
-    int &length = pattern.offsets[row + 1];
-    for (const Index index : coupled) {
-      const Index column = index - first_column;
-      Index *place = first + length;
-      while (place != first && place[-1] > column)
-        --place;
-      if (place != first && place[-1] == column)
-        continue;
-      for (Index carried = column; place <= first + length; ++place)
-        std::swap(carried, *place);
-      ++length;
-    }
-  });
-  for (Index row = 0; row < rows; ++row) {
-    for (int k = 0; k < pattern.offsets[row + 1]; ++k)
-      pattern.columns[pattern.offsets[row] + k] = pattern.columns[starts[row] + k];
-    pattern.offsets[row + 1] += pattern.offsets[row];
-  }
-  pattern.columns.resize(pattern.offsets.back());
-  return pattern;
-}
-
-/// Numbers the foreign columns on from the own ones, and returns what all of them stand for.
-Epetra_Map localise_columns(Pattern &pattern, const Epetra_Map &domain, Index first_column) {
-  if (domain.Comm().NumProc() == 1)
-    return domain;
-  const Index own = domain.NumMyElements();
-  std::vector<Index> foreign;
-  std::copy_if(pattern.columns.begin(), pattern.columns.end(), std::back_inserter(foreign),
-               [&](Index column) { return column >= own; });
-  std::sort(foreign.begin(), foreign.end());
-  foreign.erase(std::unique(foreign.begin(), foreign.end()), foreign.end());
-  for (Index &column : pattern.columns)
-    if (column >= own)
-      column = own + (std::lower_bound(foreign.begin(), foreign.end(), column) - foreign.begin());
-  std::vector<int> indices(own);
-  std::iota(indices.begin(), indices.end(), first_column);
-  for (const Index column : foreign)
-    indices.push_back(static_cast<int>(column + first_column));
-  return {-1, static_cast<int>(indices.size()), indices.data(), 0, domain.Comm()};
+Epetra_CrsGraph graph_of(const Numbering &rows, const Numbering &columns, bool couples) {
+  const Epetra_Map range = rows.owned.make_trilinos_map(rows.ranks);
+  const Epetra_Map domain = columns.owned.make_trilinos_map(rows.ranks);
+  Pattern pattern(Couplings(rows, columns, couples), range.NumMyElements(), columns.first_owned);
+  Epetra_CrsGraph graph(Copy, range, pattern.localise_columns(domain, columns.first_owned),
+                        pattern.lengths.data(), true);
+  for (int i = 0; i < range.NumMyElements(); ++i)
+    if (pattern.lengths[i] > 0)
+      graph.InsertMyIndices(i, pattern.lengths[i], pattern.row(i));
+  graph.FillComplete(domain, range);
+  graph.OptimizeStorage();
+  return graph;
 }
 
 } // namespace
 
 void allocate(Matrix &matrix, const Numbering &rows, const Numbering &columns, bool couples) {
-  const Epetra_Map range = rows.owned.make_trilinos_map(rows.ranks);
-  const Epetra_Map domain = columns.owned.make_trilinos_map(rows.ranks);
-  Pattern pattern =
-      pattern_of(Couplings(rows, columns, couples), range.NumMyElements(), columns.first_owned);
-  Epetra_CrsMatrix shape(Copy, range, localise_columns(pattern, domain, columns.first_owned), 0);
-  const auto fill = [](Epetra_IntSerialDenseVector &target, const auto &numbers) {
-    target.Size(static_cast<int>(numbers.size()));
-    std::copy(numbers.begin(), numbers.end(), target.Values());
-  };
-  fill(shape.ExpertExtractIndexOffset(), pattern.offsets);
-  fill(shape.ExpertExtractIndices(), pattern.columns);
-  pattern = {};
-  shape.ExpertStaticFillComplete(domain, range);
-  matrix.reinit(shape, false);
+  matrix.reinit(Epetra_CrsMatrix(View, graph_of(rows, columns, couples)), false);
 }
 
 } // namespace layerfem

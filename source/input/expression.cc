@@ -116,6 +116,15 @@ std::string normalised(const Entry &entry, const std::vector<std::string> &names
   return result;
 }
 
+/// Writes "^2" as the postfix operator "'", which gives the same number ten times as fast as pow.
+std::string with_quick_squares(std::string text) {
+  for (auto at = text.find("^2"); at != std::string::npos; at = text.find("^2", at + 1))
+    if (const auto next = text.find_first_not_of(" \t", at + 2);
+        next == std::string::npos || std::string("+-*/),").find(text[next]) != std::string::npos)
+      text.replace(at, 2, "' ");
+  return text;
+}
+
 /// muParser keeps its arguments and its stack in the parser, so each thread needs one.
 struct Evaluator {
   Evaluator(const Scope &scope, const std::vector<std::string> &variables)
@@ -123,6 +132,8 @@ struct Evaluator {
     // The optimiser turns (x-1)/eps into x/eps - 1/eps, which loses the layer's digits.
     formula.EnableOptimizer(false);
     define_functions(formula);
+    formula.DefinePostfixOprt(
+        "'", +[](double x) { return x * x; });
     for (std::size_t i = 0; i < variables.size(); ++i)
       formula.DefineVar(variables[i], &arguments[i]);
     for (const auto &[name, value] : scope)
@@ -163,12 +174,15 @@ Expression::Expression(const Entry &entry, const Scope &scope,
       names.push_back(constant.first);
     for (const auto &function : formula.GetFunDef())
       names.push_back(function.first);
-    parser->text = normalised(entry, names, parser->used);
-    formula.SetExpr(parser->text);
+    const std::string text = normalised(entry, names, parser->used);
+    formula.SetExpr(text);
     const double value = formula.Eval(); // muParser reads the text only now
     if (std::none_of(variables.begin(), variables.end(),
                      [&](const auto &variable) { return uses(variable); }))
       parser->constant = value;
+    parser->text = with_quick_squares(text);
+    formula.SetExpr(parser->text);
+    formula.Eval();
   } catch (const mu::ParserError &error) {
     entry.reject(in_quotes(entry.text) + " is not an expression: " + error.GetMsg().substr(0, 100));
   }

@@ -60,7 +60,7 @@ template <int dim>
 bool Mesh<dim>::owns(const CellIterator<dim> &cell) const {
   if (!own_slab)
     return cell->is_locally_owned();
-  const double layer = cell->vertex(0)[dim - 1];
+  const double layer = cell->vertex(0)[0];
   return layer >= own_slab->from && layer < own_slab->to;
 }
 

@@ -23,7 +23,7 @@ void put(std::string &text, Number value, char after) {
   std::array<char, 32> buffer;
   char *end = std::to_chars(buffer.data(), buffer.data() + buffer.size() - 1, value + 0).ptr;
   *end++ = after;
-  text.append(buffer.data(), end);
+  text.append(buffer.data(), end - buffer.data());
 }
 
 template <typename WriteItem>

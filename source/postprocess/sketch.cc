@@ -24,14 +24,19 @@ struct Window {
 
   Polyline at_breaks(const Profile &profile) const {
     Polyline points;
-    for (const double x : profile.breaks())
+    for (std::size_t i = 0; i <= profile.size(); ++i) {
+      const double x = profile.breaks()[i];
       if (const double distance = sign * (x - origin); distance >= near && distance <= far)
-        points.push_back({distance, profile(x)});
+        points.push_back({distance, profile.value(std::min(i, profile.size() - 1), x)});
+    }
+    if (sign < 0)
+      std::reverse(points.begin(), points.end());
     return points;
   }
 
   Polyline trace(const Profile &profile) const {
     Polyline points = at_breaks(profile);
+    const auto breaks = static_cast<std::ptrdiff_t>(points.size());
     const auto add = [&](double distance) {
       if (distance >= near && distance <= far)
         points.push_back({distance, profile(static_cast<long double>(origin) + sign * distance)});
@@ -44,7 +49,8 @@ struct Window {
       for (unsigned i = 1; i < profile.degree(piece); ++i)
         add(sign *
             (profile.breaks()[piece] - origin + profile.width(piece) * i / profile.degree(piece)));
-    std::sort(points.begin(), points.end());
+    std::sort(points.begin() + breaks, points.end());
+    std::inplace_merge(points.begin(), points.begin() + breaks, points.end());
     for (auto &point : points)
       point[0] = scaled(point[0]);
     points = envelope(points);

@@ -11,98 +11,127 @@ namespace {
 /// The diagonal stays the pivot unless it is under this share of the best one.
 constexpr double pivot_threshold = 0.1;
 
+/// A row that is being eliminated, from the current column on.
+struct OpenRow {
+  std::vector<double> entries;
+  double size = 0; ///< of its largest entry at first: those of a graded mesh differ by many orders
+
+  double merit() const { return size > 0 ? std::abs(entries[0]) / size : 0; }
+
+  void load(const CompressedRows &matrix, std::size_t i, std::size_t first_column) {
+    size = 0;
+    if (i >= static_cast<std::size_t>(matrix.size))
+      return;
+    for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k) {
+      entries[matrix.columns[k] - first_column] = matrix.values[k];
+      size = std::max(size, std::abs(matrix.values[k]));
+    }
+  }
+};
+
 } // namespace
 
 int BandLu::reach_of(const CompressedRows &matrix) {
-  int reach = 0;
+  int reach = 1;
   for (int i = 0; i < matrix.size; ++i)
     for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k)
       reach = std::max(reach, std::abs(matrix.columns[k] - i));
   return reach;
 }
 
-BandLu::BandLu(const CompressedRows &matrix)
-    : size(matrix.size), lower(reach_of(matrix)), upper(lower) {
+BandLu::BandLu(const CompressedRows &matrix) : size(matrix.size), inverse_pivots(size) {
+  lower.width = upper.width = reach_of(matrix);
   if (factorise(matrix))
     return;
-  upper = 2 * lower;
-  swaps.resize(size);
+  upper.width *= 2;
+  row_swaps.resize(size);
   factorise(matrix);
 }
 
 bool BandLu::factorise(const CompressedRows &matrix) {
-  entries.assign(static_cast<std::size_t>(size) * (lower + upper + 1), 0.0);
-  // Rows of a graded mesh differ by many orders, so pivots are judged relative to their row.
-  std::vector<double> scales(size);
-  for (int i = 0; i < size; ++i) {
-    for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k) {
-      row(i)[matrix.columns[k]] = matrix.values[k];
-      scales[i] = std::max(scales[i], std::abs(matrix.values[k]));
-    }
-    scales[i] = 1 / scales[i];
-  }
-  for (int k = 0; k < size; ++k) {
-    const int end_row = std::min(k + lower + 1, size);
-    const int end_column = std::min(k + upper + 1, size);
-    int pivot = k;
-    double best = std::abs(row(k)[k]) * scales[k] / pivot_threshold;
-    for (int i = k + 1; i < end_row; ++i)
-      if (const double merit = std::abs(row(i)[k]) * scales[i]; merit > best) {
-        best = merit;
-        pivot = i;
+  const std::size_t reach = lower.width;
+  lower.entries.resize(size * reach);
+  upper.entries.resize(size * upper.width);
+  std::vector<OpenRow> rows(reach + 1, {std::vector<double>(2 * reach + 1)});
+  for (std::size_t i = 0; i < reach; ++i)
+    rows[i].load(matrix, i, 0);
+  for (std::size_t k = 0; k < size; ++k) {
+    rows[reach].load(matrix, k + reach, k);
+    int pivot = 0;
+    double best = rows[0].merit() / pivot_threshold;
+    for (std::size_t i = 1; i <= reach; ++i)
+      if (rows[i].merit() > best) {
+        best = rows[i].merit();
+        pivot = static_cast<int>(i);
       }
     if (!(best > 0))
       throw SolveFailure("singular system");
-    if (pivot != k) {
-      if (swaps.empty())
+    if (pivot > 0) {
+      if (row_swaps.empty())
         return false;
-      std::swap_ranges(row(k) + k, row(k) + end_column, row(pivot) + k);
-      std::swap(scales[k], scales[pivot]);
-      swaps[k] = pivot - k;
+      std::swap(rows[0], rows[pivot]);
+      row_swaps[k] = pivot;
     }
-    const double inverse = 1 / row(k)[k];
-    for (int i = k + 1; i < end_row; ++i) {
-      const double factor = row(i)[k] /= row(k)[k];
-      for (int j = k + 1; j < end_column; ++j)
-        row(i)[j] -= factor * row(k)[j];
+    const double diagonal = rows[0].entries[0];
+    inverse_pivots[k] = 1 / diagonal;
+    double *const scaled = &upper.entries[k * upper.width];
+    for (std::size_t j = 0; j < upper.width; ++j)
+      scaled[j] = rows[0].entries[j + 1] / diagonal;
+    // Each row moves up and to the left as it is reduced.
+    for (std::size_t i = 0; i < reach; ++i) {
+      const std::vector<double> &next = rows[i + 1].entries;
+      lower.entries[k * reach + i] = next[0] / diagonal;
+      for (std::size_t j = 0; j < 2 * reach; ++j)
+        rows[i].entries[j] = next[j + 1] - (j < upper.width ? next[0] * scaled[j] : 0);
+      rows[i].entries[2 * reach] = 0;
+      rows[i].size = rows[i + 1].size;
     }
-    row(k)[k] = inverse;
+    std::fill(rows[reach].entries.begin(), rows[reach].entries.end(), 0.0);
   }
   return true;
 }
 
-void BandLu::solve(double *x, const double *rhs) const {
+// Both sweeps carry the newest value along, which they would otherwise wait for from memory. The
+// forward one also divides by the pivots.
+void BandLu::sweep_forward(const Triangle &factor, const std::vector<int> &swaps, double *x,
+                           const double *rhs) const {
   std::copy_n(rhs, size, x);
-  for (int k = 0; k + 1 < size && lower > 0; ++k) {
-    if (!swaps.empty())
-      std::swap(x[k], x[k + swaps[k]]);
-    const double value = x[k];
-    for (int i = std::min(k + lower, size - 1); i > k; --i)
-      x[i] -= row(i)[k] * value;
+  double value = x[0];
+  for (std::size_t k = 0; k + 1 < size; ++k) {
+    if (!swaps.empty() && swaps[k] > 0)
+      std::swap(value, x[k + swaps[k]]);
+    const double *entries = factor.beside(k);
+    for (std::size_t i = std::min(factor.width, size - 1 - k); i > 1; --i)
+      x[k + i] -= entries[i - 1] * value;
+    x[k] = value * inverse_pivots[k];
+    value = x[k + 1] - entries[0] * value;
   }
-  for (int k = size - 1; k >= 0; --k) {
+  x[size - 1] = value * inverse_pivots[size - 1];
+}
+
+void BandLu::sweep_backward(const Triangle &factor, const std::vector<int> &swaps,
+                            double *x) const {
+  double value = x[size - 1];
+  for (std::size_t k = size - 1; k-- > 0;) {
+    const double *entries = factor.beside(k);
     double sum = x[k];
-    for (int j = std::min(k + upper, size - 1); j > k; --j)
-      sum -= row(k)[j] * x[j];
-    x[k] = sum * row(k)[k];
+    for (std::size_t i = std::min(factor.width, size - 1 - k); i > 1; --i)
+      sum -= entries[i - 1] * x[k + i];
+    value = sum - entries[0] * value;
+    if (!swaps.empty() && swaps[k] > 0)
+      std::swap(value, x[k + swaps[k]]);
+    x[k] = value;
   }
 }
 
+void BandLu::solve(double *x, const double *rhs) const {
+  sweep_forward(lower, row_swaps, x, rhs);
+  sweep_backward(upper, {}, x);
+}
+
 void BandLu::solve_transposed(double *x, const double *rhs) const {
-  for (int k = 0; k < size; ++k) {
-    double sum = rhs[k];
-    for (int i = std::max(k - upper, 0); i < k; ++i)
-      sum -= row(i)[k] * x[i];
-    x[k] = sum * row(k)[k];
-  }
-  for (int k = size - 1; k >= 0; --k) {
-    double sum = x[k];
-    for (int i = std::min(k + lower, size - 1); i > k; --i)
-      sum -= row(i)[k] * x[i];
-    x[k] = sum;
-    if (!swaps.empty())
-      std::swap(x[k], x[k + swaps[k]]);
-  }
+  sweep_forward(upper, {}, x, rhs);
+  sweep_backward(lower, row_swaps, x);
 }
 
 } // namespace layerfem

@@ -1,6 +1,7 @@
 #include <layerfem/solvers/inner_solver.h>
 
 #include <layerfem/solvers/factorisation.h>
+#include <layerfem/solvers/incomplete_lu.h>
 
 #include <deal.II/lac/solver_cg.h>
 #include <deal.II/lac/solver_gmres.h>
@@ -54,21 +55,29 @@ struct InnerSolver::State {
   bool is_definite;
   int dim;
   Stage stage = Stage::incomplete;
-  std::unique_ptr<trilinos::PreconditionBase> preconditioner{};
+  std::optional<IncompleteLu> incomplete{};
+  std::unique_ptr<trilinos::PreconditionBase> cycle{};
   std::unique_ptr<Factorisation> factors{};
 
   void enter(Stage next) {
     stage = next;
-    preconditioner.reset();
+    incomplete.reset();
+    cycle.reset();
     if (stage == Stage::factorisation)
       factors = std::make_unique<Factorisation>(matrix, dim);
     else if (stage == Stage::multigrid)
-      preconditioner = multigrid(matrix, is_definite);
-    else {
-      auto incomplete = std::make_unique<trilinos::PreconditionILU>();
-      incomplete->initialize(matrix, trilinos::PreconditionILU::AdditionalData(0, 0, 1, 1));
-      preconditioner = std::move(incomplete);
-    }
+      cycle = multigrid(matrix, is_definite);
+    else
+      incomplete.emplace(matrix);
+  }
+
+  void vmult(Vector &x, const Vector &rhs) const {
+    if (factors)
+      factors->vmult(x, rhs);
+    else if (cycle)
+      cycle->vmult(x, rhs);
+    else
+      incomplete->vmult(x, rhs);
   }
 
   /// A stage has stalled if so many iterations do not reduce the residual by so much.
@@ -80,11 +89,11 @@ struct InnerSolver::State {
     dealii::PrimitiveVectorMemory<Vector> memory;
     try {
       if (is_definite)
-        dealii::SolverCG<Vector>(control, memory).solve(matrix, x, rhs, *preconditioner);
+        dealii::SolverCG<Vector>(control, memory).solve(matrix, x, rhs, *this);
       else
         dealii::SolverGMRES<Vector>(
             control, memory, dealii::SolverGMRES<Vector>::AdditionalData(patience() + 2, true))
-            .solve(matrix, x, rhs, *preconditioner);
+            .solve(matrix, x, rhs, *this);
     } catch (const dealii::SolverControl::NoConvergence &) { // the caller judges by the residual
     }
     return control.last_step();
@@ -132,10 +141,7 @@ unsigned InnerSolver::solve(Vector &x, const Vector &rhs, double reduction,
 }
 
 void InnerSolver::vmult(Vector &x, const Vector &rhs) const {
-  if (is_exact())
-    state->factors->vmult(x, rhs);
-  else
-    state->preconditioner->vmult(x, rhs);
+  state->vmult(x, rhs);
 }
 
 bool InnerSolver::is_exact() const {

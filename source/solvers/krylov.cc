@@ -44,20 +44,12 @@ class Elimination : public Inverse {
 public:
   explicit Elimination(const LinearSystem &system)
       : system(system), A_solver(system.A(), Kind::positive_definite, system.dim),
-        schur(schur_preconditioner(system)), test_work{system.load.block(0), system.load.block(0)},
+        schur(schur_preconditioner(system)), test_work(system.load.block(0)),
         schur_rhs(system.load.block(1)) {}
 
   bool has_factors() const override { return A_solver.is_exact() && schur->is_fixed(); }
 
 protected:
-  void solve_A(Vector &w, const Vector &rhs) const { A_solver.solve(w, rhs, 1e-10); }
-
-  void multiply_by_schur(Vector &result, const Vector &u) const {
-    system.multiply_by_B(test_work[0], u);
-    solve_A(test_work[1], test_work[0]);
-    system.Bt().vmult(result, test_work[1]);
-  }
-
   /// Solves the block system, given ways to solve with A and S u = B^T A^-1 f - g.
   template <typename SolveA, typename SolveSchur>
   void eliminate(BlockVector &x, const BlockVector &rhs, const SolveA &invert_A,
@@ -66,18 +58,18 @@ protected:
     system.Bt().vmult(schur_rhs, x.block(0));
     schur_rhs -= rhs.block(1);
     solve_schur(x.block(1), schur_rhs);
-    system.multiply_by_B(test_work[0], x.block(1));
-    test_work[0].sadd(-1, rhs.block(0));
-    invert_A(x.block(0), test_work[0]);
+    system.multiply_by_B(test_work, x.block(1));
+    test_work.sadd(-1, rhs.block(0));
+    invert_A(x.block(0), test_work);
   }
 
   const LinearSystem &system;
   InnerSolver A_solver;
   std::unique_ptr<SchurPreconditioner> schur;
 
-private:
-  mutable std::array<Vector, 2> test_work;
+  mutable Vector test_work;
 
+private:
   mutable Vector schur_rhs;
 };
 
@@ -115,16 +107,19 @@ public:
 
   unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
                  unsigned most_iterations) const override {
-    const Operator complement{
-        [&](Vector &result, const Vector &u) { multiply_by_schur(result, u); }};
+    const auto solve_A = [&](Vector &w, const Vector &r) { A_solver.solve(w, r, 1e-10); };
+    Vector w(test_work);
+    const Operator complement{[&](Vector &result, const Vector &u) {
+      system.multiply_by_B(test_work, u);
+      solve_A(w, test_work);
+      system.Bt().vmult(result, w);
+    }};
     dealii::ReductionControl control(most_iterations, 0, reduction, false, false);
     dealii::PrimitiveVectorMemory<Vector> memory;
-    eliminate(
-        x, rhs, [&](Vector &w, const Vector &r) { solve_A(w, r); },
-        [&](Vector &u, const Vector &r) {
-          u = 0;
-          dealii::SolverCG<Vector>(control, memory).solve(complement, u, r, *schur);
-        });
+    eliminate(x, rhs, solve_A, [&](Vector &u, const Vector &r) {
+      u = 0;
+      dealii::SolverCG<Vector>(control, memory).solve(complement, u, r, *schur);
+    });
     return control.last_step();
   }
 };

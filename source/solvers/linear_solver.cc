@@ -75,8 +75,8 @@ private:
     // Where iterations are dear, count on each correction to gain what it is asked for.
     const bool is_dear = system.dim > 1 && !is_direct();
     const double gain = is_dear ? correction_reduction : 1;
-    iterations =
-        inverse->apply(x, system.load, std::max(tolerance / gain, 1e-13), settings.max_iterations);
+    iterations = inverse->apply(x, system.load, std::max(tolerance / correction_reduction, 1e-13),
+                                settings.max_iterations);
     double last_change = HUGE_VAL;
     for (unsigned step = 0; step < most_corrections; ++step) {
       if (!std::isfinite(u_size(x)))

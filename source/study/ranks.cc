@@ -16,6 +16,12 @@ constexpr std::size_t chunk = 1 << 30; // MPI counts in int
 
 std::unique_ptr<mpi::MPI_InitFinalize> session;
 
+bool share_one_machine() {
+  const char *all = std::getenv("OMPI_COMM_WORLD_SIZE");
+  const char *here = std::getenv("OMPI_COMM_WORLD_LOCAL_SIZE");
+  return all != nullptr && here != nullptr && std::string(all) == here;
+}
+
 } // namespace
 
 void start() {
@@ -25,7 +31,9 @@ void start() {
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);
-  }
+    setenv("HWLOC_PLUGINS_PATH", "", 0);
+  } else if (share_one_machine())
+    setenv("OMPI_MCA_pml", "ob1", 0);
   static int argc = 0;
   static char **argv = nullptr;
   session = std::make_unique<mpi::MPI_InitFinalize>(argc, argv, 1);

@@ -14,8 +14,8 @@ namespace layerfem {
 template <int dim>
 using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-/// A triangulation, and this rank's cells of it as plain tables, numbered in its order. In 1D that
-/// is from left to right.
+/// A triangulation, and this rank's cells of it as plain tables, numbered in its order. In 1D cells
+/// and vertices run from left to right.
 ///
 /// The triangulation of a box is a lattice, whose coordinate i stands for nodes[d][i]. So it can
 /// grow from a few coarse cells, however it is graded.
@@ -30,7 +30,7 @@ public:
     unsigned number; ///< within the cell
     unsigned id;
   };
-  /// The layers of a box, along its last axis, that belong to this rank.
+  /// The layers of a box, along x, that belong to this rank.
   struct Slab {
     unsigned from;
     unsigned to;

@@ -20,20 +20,25 @@ public:
   void solve_transposed(double *x, const double *rhs) const;
 
 private:
+  /// The entries beside a diagonal of ones: `width` for each k, the nearest first.
+  struct Triangle {
+    const double *beside(std::size_t k) const { return &entries[k * width]; }
+
+    std::size_t width = 1;
+    std::vector<double> entries;
+  };
+
   /// False if rows must be swapped, and `upper` leaves no room for that.
   bool factorise(const CompressedRows &matrix);
+  void sweep_forward(const Triangle &factor, const std::vector<int> &swaps, double *x,
+                     const double *rhs) const;
+  void sweep_backward(const Triangle &factor, const std::vector<int> &swaps, double *x) const;
 
-  /// Indexed by the column.
-  double *row(int i) { return &entries[static_cast<std::size_t>(i) * (lower + upper) + lower]; }
-  const double *row(int i) const {
-    return &entries[static_cast<std::size_t>(i) * (lower + upper) + lower];
-  }
-
-  int size;
-  int lower;
-  int upper;
-  std::vector<double> entries; ///< with the inverse pivots on the diagonal
-  std::vector<int> swaps;      ///< empty if there are none
+  std::size_t size;
+  Triangle lower; ///< by columns
+  Triangle upper; ///< by rows
+  std::vector<double> inverse_pivots;
+  std::vector<int> row_swaps; ///< distances; empty if there are none
 };
 
 } // namespace layerfem

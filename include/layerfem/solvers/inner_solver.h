@@ -12,7 +12,7 @@ bool is_small(std::size_t rows, int dim);
 bool can_be_factorised(std::size_t rows, int dim);
 
 /// Solves with one sparse matrix. A small one is factorised. For a large one, Krylov iterations
-/// begin with the cheapest preconditioner, and move on to the next whenever they stall: Ifpack's
+/// begin with the cheapest preconditioner, and move on to the next whenever they stall:
 /// ILU, which suits strong convection, then ML's multigrid, and last a factorisation.
 class InnerSolver {
 public:
