@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.18)
-project(layerfem VERSION 0.1.0 LANGUAGES C CXX)
+project(layerfem VERSION 0.1.0 LANGUAGES C CXX
+        DESCRIPTION "Finite elements for convection-dominated problems")
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's own checks" FORCE)
@@ -11,41 +12,33 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2")
 set(CMAKE_CXX_FLAGS_DEBUG "-O0 -g1")
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # for a deal.II of one's own
 
-find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT DEAL_II_WITH_TRILINOS OR NOT DEAL_II_WITH_MPI)
-  message(FATAL_ERROR "layerfem needs a deal.II with Trilinos and MPI. "
-                      "The one in ${DEAL_II_PATH} lacks one of them.")
-endif()
-find_package(Boost REQUIRED COMPONENTS program_options)
-find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
-find_library(MUPARSER_LIBRARY muparser REQUIRED)
-
-# deal.II's own target macro would add Debian's -g and loop unrolling, which double the build time.
-set(deal_build RELEASE)
-if(CMAKE_BUILD_TYPE STREQUAL Debug)
-  set(deal_build DEBUG)
-endif()
+include(cmake/dependencies.cmake)
 
 file(GLOB sources CONFIGURE_DEPENDS source/*/*.cc)
 add_library(layerfem_core STATIC ${sources})
-target_include_directories(layerfem_core PUBLIC include)
-target_include_directories(layerfem_core SYSTEM PUBLIC ${DEAL_II_INCLUDE_DIRS}
-                                                       ${MUPARSER_INCLUDE_DIR})
-target_compile_definitions(layerfem_core PUBLIC ${DEAL_II_USER_DEFINITIONS}
-                                                ${DEAL_II_USER_DEFINITIONS_${deal_build}})
-target_compile_options(layerfem_core PUBLIC -Wall -Wextra -Wpedantic
-                                            $<$<BOOL:${LAYERFEM_WERROR}>:-Werror>)
-target_link_libraries(layerfem_core PUBLIC ${DEAL_II_LIBRARIES_${deal_build}} ${MUPARSER_LIBRARY})
+target_link_libraries(layerfem_core PUBLIC layerfem_dependencies)
 target_precompile_headers(layerfem_core PRIVATE
-  <deal.II/dofs/dof_accessor.h> <deal.II/dofs/dof_handler.h> <deal.II/fe/fe.h>
-  <deal.II/lac/affine_constraints.h> <deal.II/lac/trilinos_block_sparse_matrix.h>
-  <filesystem> <random>)
+  <deal.II/fe/fe.h> <deal.II/grid/tria_accessor.h> <deal.II/lac/affine_constraints.h>
+  <deal.II/lac/trilinos_block_sparse_matrix.h> <filesystem> <random>)
 
 add_executable(layerfem source/main.cc)
 target_compile_definitions(layerfem PRIVATE LAYERFEM_VERSION="${PROJECT_VERSION}")
 target_link_libraries(layerfem PRIVATE layerfem_core Boost::program_options)
-target_link_options(layerfem PRIVATE LINKER:--as-needed)
+
+# It shows layerfem.h and nothing else, so that its users need no deal.II to compile or link.
+add_library(layerfem_library SHARED source/library.cc)
+add_library(layerfem::layerfem ALIAS layerfem_library)
+target_link_libraries(layerfem_library PRIVATE layerfem_core)
+target_compile_features(layerfem_library INTERFACE cxx_std_11)
+target_include_directories(layerfem_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+set_target_properties(layerfem_library PROPERTIES OUTPUT_NAME layerfem EXPORT_NAME layerfem
+                      VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
+
+include(cmake/install.cmake)
 
 if(BUILD_TESTING)
   enable_testing()

@@ -28,7 +28,7 @@ A FILE of - is standard input. Several files run in turn, each into DIR/<file st
 Exit status: 0 if every solve succeeded, 1 if one failed, 2 for bad input.
 )";
 
-ExitStatus run(int argc, char **argv) {
+ExitStatus run_command(int argc, char **argv) {
   Request request;
   std::string format;
   options::options_description shown("Options", 100);
@@ -75,7 +75,7 @@ ExitStatus run(int argc, char **argv) {
 /// All ranks meet the same input and output errors, and the first one reports them.
 ExitStatus run_and_report(int argc, char **argv) {
   try {
-    return run(argc, argv);
+    return run_command(argc, argv);
   } catch (const options::error &error) {
     std::cerr << "layerfem: " << error.what() << ". See layerfem --help.\n";
     return bad_input;

@@ -1,6 +1,7 @@
 #include <layerfem/assembly/cell_loop.h>
 
 #include <layerfem/input/expression.h>
+#include <layerfem/mesh/communicator.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -17,7 +18,7 @@ namespace layerfem {
 
 unsigned thread_count() {
   cpu_set_t cores;
-  if (dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD) > 1 ||
+  if (dealii::Utilities::MPI::n_mpi_processes(solving_ranks) > 1 ||
       sched_getaffinity(0, sizeof cores, &cores) != 0)
     return 1;
   long count = std::min<long>(CPU_COUNT(&cores), Expression::most_lanes);

@@ -13,6 +13,10 @@ std::vector<std::string> names_of(const std::vector<Term> &terms) {
   return names;
 }
 
+bool is_path_key(const std::string &key) {
+  return folded(key) == "file" || folded(key) == "directory";
+}
+
 std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
   return {
       {"Problem", "Dimension", "1", "1, 2 or 3."},

@@ -3,7 +3,6 @@
 #include <layerfem/input/input_error.h>
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
-#include <layerfem/input/text_file.h>
 
 #include <charconv>
 #include <cmath>
@@ -35,8 +34,8 @@ const std::map<int, ElementType> element_types{
 
 class Reader {
 public:
-  explicit Reader(const std::string &path) : path(path) {
-    const std::string bytes = read_bytes(path, limits::mesh_file_bytes);
+  explicit Reader(const InputFile &input) : path(input.path) {
+    const std::string bytes = input.bytes(limits::mesh_file_bytes);
     for (const std::string version : {"2.2 1 ", "4.1 1 "})
       if (bytes.substr(0, 40).find(version) != std::string::npos)
         fail("is binary. Save it as ASCII");
@@ -216,8 +215,8 @@ private:
 
 } // namespace
 
-GmshFile read_gmsh(const std::string &path) {
-  return Reader(path).read();
+GmshFile read_gmsh(const InputFile &input) {
+  return Reader(input).read();
 }
 
 } // namespace layerfem

@@ -30,7 +30,9 @@ std::string parameter_text(const Vocabulary &vocabulary, const std::string &form
     handler.declare_entry(declaration.key, declaration.default_value, dealii::Patterns::Anything(),
                           declaration.documentation);
     if (const auto value = values.find(declaration.name()); value != values.end())
-      handler.set(declaration.key, value->second);
+      handler.set(declaration.key, format == "json"
+                                       ? value->second
+                                       : boost::replace_all_copy(value->second, "#", "\\#"));
     handler.leave_subsection();
   }
   std::ostringstream text;

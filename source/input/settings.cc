@@ -6,6 +6,8 @@
 #include <layerfem/input/text.h>
 #include <layerfem/input/values.h>
 
+#include <cctype>
+
 namespace layerfem {
 namespace {
 
@@ -52,26 +54,43 @@ std::vector<NamedFormula> by_part(const Entry &entry) {
   return result;
 }
 
+bool mentions_epsilon(const std::map<std::string, std::string> &values) {
+  const auto is_name_letter = [](unsigned char letter) { return std::isalnum(letter) || letter == '_'; };
+  for (const auto &[name, value] : values) {
+    const std::string text = " " + folded(value);
+    for (auto at = text.find("eps"); at != std::string::npos; at = text.find("eps", at + 1))
+      if (!is_name_letter(text[at - 1]) && !is_name_letter(text[at + 3]))
+        return true;
+  }
+  return false;
+}
+
 /// Reads one entry after another, and goes on after a fault.
 struct Reader {
-  const ParameterFile &file;
+  const EntryTable &file;
   const Vocabulary &vocabulary;
   Faults &faults;
 
   template <typename Value, typename Read>
-  void get(const std::string &name, Value &value, const Read &read) const {
-    faults.check([&] { value = read(file[name]); });
+  bool get(const std::string &name, Value &value, const Read &read) const {
+    const bool is_good = faults.check([&] { value = read(file[name]); });
+    if (!is_good)
+      value = read(file.default_of(name));
+    return is_good;
   }
 
-  void read(ProblemSettings &problem) const {
-    get("Problem/Dimension", problem.dimension,
-        [](const Entry &entry) { return static_cast<int>(whole_number(entry, 1, 3)); });
+  /// Returns whether the names that formulas may use are known.
+  bool read(ProblemSettings &problem) const {
+    const bool has_dimension = get("Problem/Dimension", problem.dimension, [](const Entry &entry) {
+      return static_cast<int>(whole_number(entry, 1, 3));
+    });
     get("Problem/Epsilon", problem.epsilons, [](const Entry &entry) {
       check_list_commas(entry, false);
       return filled_list(entry, non_negative_number);
     });
-    get("Problem/Constants", problem.constants,
-        [&](const Entry &entry) { return definitions(entry, ',', '=', {}); });
+    const bool has_constants = get("Problem/Constants", problem.constants, [&](const Entry &entry) {
+      return definitions(entry, ',', '=', {});
+    });
     problem.diffusion = file["Problem/Diffusion"];
     problem.velocity = file["Problem/Velocity"];
     problem.reaction = file["Problem/Reaction"];
@@ -80,17 +99,19 @@ struct Reader {
     problem.exact_gradient = file["Problem/Exact gradient"];
     if (problem.exact_solution.text.empty() && !problem.exact_gradient.text.empty())
       faults.add(problem.exact_gradient.message("is of no use without \"Exact solution\""));
+    return has_dimension && has_constants;
   }
 
-  void read(BoundarySettings &boundary) const {
+  /// Returns whether the names of the parts are known.
+  bool read(BoundarySettings &boundary) const {
     get("Boundary/Dirichlet", boundary.dirichlet, by_part);
     get("Boundary/Neumann", boundary.neumann, by_part);
     get("Boundary/Robin coefficient", boundary.robin, by_part);
-    get("Boundary/Parts", boundary.parts, [](const Entry &entry) {
+    boundary.dirichlet_entry = file["Boundary/Dirichlet"];
+    return get("Boundary/Parts", boundary.parts, [](const Entry &entry) {
       return definitions(entry, ';', ':',
                          {"left", "right", "bottom", "top", "front", "back", "all"});
     });
-    boundary.dirichlet_entry = file["Boundary/Dirichlet"];
   }
 
   void read(MeshSettings &mesh) const {
@@ -124,7 +145,7 @@ struct Reader {
     mesh.file_entry = file["Mesh/File"];
     if (mesh.file_entry.text.empty()) {
       if (refinements.text != "0")
-        refinements.reject("is for a mesh File. A box takes Cells.");
+        faults.add(refinements.message("is for a mesh File. A box takes Cells."));
       return;
     }
     for (const auto &declaration : declarations(vocabulary))
@@ -134,13 +155,14 @@ struct Reader {
           faults.add(
               file[declaration.name()].message("is for a box, and has no effect on a mesh File"));
     mesh.cells_entry = refinements;
-    mesh.cells =
-        filled_list(refinements, [](const Entry &item) { return whole_number(item, 0, 15); });
+    get(refinements.name, mesh.cells, [](const Entry &entry) {
+      return filled_list(entry, [](const Entry &item) { return whole_number(item, 0, 15); });
+    });
     if (dimension == 1)
       mesh.file_entry.reject("needs Dimension = 2 or 3");
     try {
       const std::string &path = mesh.file_entry.text;
-      mesh.file = std::make_shared<CoarseMesh>(coarse_mesh(read_gmsh(path), dimension, path));
+      mesh.file = std::make_shared<CoarseMesh>(coarse_mesh(read_gmsh({path}), dimension, path));
     } catch (const InputError &error) {
       mesh.file_entry.reject(error.what());
     }
@@ -212,16 +234,24 @@ std::vector<std::string> ErrorSettings::columns() const {
   return names;
 }
 
-Settings read_settings(const std::string &path, const std::vector<std::string> &overrides,
+Settings read_settings(const InputFile &input, const std::vector<std::string> &overrides,
                        const Vocabulary &vocabulary) {
   Faults faults;
-  const ParameterFile file(path, overrides, vocabulary, faults);
+  Settings settings = read_settings(input, overrides, vocabulary, faults);
+  faults.throw_if_any();
+  return settings;
+}
+
+Settings read_settings(const InputFile &input, const std::vector<std::string> &overrides,
+                       const Vocabulary &vocabulary, Faults &faults) {
+  const auto [file, files] = read_parameter_file(input, overrides, vocabulary, faults);
   const Reader reader{file, vocabulary, faults};
   Settings settings;
-  reader.read(settings.problem);
-  reader.read(settings.boundary);
+  const bool knows_names = reader.read(settings.problem);
+  const bool knows_parts = reader.read(settings.boundary);
   reader.read(settings.mesh);
-  faults.check([&] { reader.read_mesh_file(settings.mesh, settings.problem.dimension); });
+  const bool knows_domain =
+      faults.check([&] { reader.read_mesh_file(settings.mesh, settings.problem.dimension); });
   reader.read(settings.discretization);
   reader.read(settings.solver);
   reader.read(settings.errors);
@@ -232,12 +262,18 @@ Settings read_settings(const std::string &path, const std::vector<std::string> &
     faults.add(file["Mesh/Cells"].message("with Epsilon and Methods this makes " +
                                           std::to_string(cases) + " solves; the limit is " +
                                           std::to_string(limits::cases)));
-  faults.throw_if_any();
-  settings.input_files = file.files();
+  if (!knows_names || !knows_parts || !knows_domain || cases > limits::cases)
+    faults.throw_if_any();
+  settings.input_files = files;
   if (settings.mesh.file)
     settings.input_files.emplace_back(settings.mesh.file_entry.text);
   if (file.is_empty())
-    settings.warnings.push_back(path + ": sets no entry, so the default problem is solved.");
+    settings.warnings.push_back(input.name() +
+                                ": sets no entry, so the default problem is solved.");
+  settings.problem.uses_epsilon = mentions_epsilon(file.values());
+  if (const Entry &given = file["Problem/Epsilon"];
+      !settings.problem.uses_epsilon && given.text != file.default_of(given.name).text)
+    settings.warnings.push_back(given.message("has no effect, since no formula uses eps."));
   settings.parameter_text = parameter_text(vocabulary, "prm", file.values());
   return settings;
 }

@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstring>
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string_view>
@@ -17,7 +18,19 @@
 namespace layerfem {
 namespace {
 
-std::optional<std::string> standard_input;
+constexpr std::array<std::string_view, 7> wide_spaces{"\u00A0", "\u2002", "\u2003", "\u2007",
+                                                      "\u2009", "\u202F", "\u3000"};
+constexpr std::string_view zero_width_space = "\u200B";
+
+/// The bytes of the blank that `text` begins with, or 0.
+std::size_t blank_length(std::string_view text) {
+  if (std::string_view(" \t\r\n\f\v").find(text.front()) != std::string_view::npos)
+    return 1;
+  for (const auto space : wide_spaces)
+    if (text.front() == space.front() && text.substr(0, space.size()) == space)
+      return space.size();
+  return 0;
+}
 
 std::optional<std::string> converted(std::string bytes, const char *encoding) {
   std::string result(3 * bytes.size(), '\0');
@@ -50,13 +63,17 @@ const char *wide_encoding(std::string_view bytes) {
 
 } // namespace
 
-void replace_standard_input(std::string bytes) {
-  standard_input = std::move(bytes);
-}
-
-std::string read_bytes(const std::string &path, std::size_t most_bytes) {
-  if (path == "-" && standard_input)
-    return *standard_input;
+std::string InputFile::bytes(std::size_t most_bytes) const {
+  const auto too_large = [&] {
+    return InputError(name() + ": is larger than the limit of " + std::to_string(most_bytes >> 20) +
+                      " MiB");
+  };
+  std::error_code failure;
+  const auto size = content ? content->size() : std::filesystem::file_size(path, failure);
+  if (!failure && size > most_bytes)
+    throw too_large();
+  if (content)
+    return *content;
   const std::unique_ptr<std::FILE, int (*)(std::FILE *)> opened(
       path == "-" ? nullptr : std::fopen(path.c_str(), "rb"), std::fclose);
   std::FILE *file = path == "-" ? stdin : opened.get();
@@ -65,12 +82,15 @@ std::string read_bytes(const std::string &path, std::size_t most_bytes) {
   while (file != nullptr && std::feof(file) == 0 && std::ferror(file) == 0) {
     bytes.append(chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file));
     if (bytes.size() > most_bytes)
-      throw InputError(path + ": is larger than the limit of " + std::to_string(most_bytes >> 20) +
-                       " MiB");
+      throw too_large();
   }
   if (file == nullptr || std::ferror(file) != 0)
     throw InputError(path + ": cannot be read: " + std::strerror(errno));
   return bytes;
+}
+
+std::string InputFile::text(std::size_t most_bytes) const {
+  return decoded(bytes(most_bytes), name());
 }
 
 std::string decoded(const std::string &bytes, const std::string &name) {
@@ -91,14 +111,35 @@ std::string decoded(const std::string &bytes, const std::string &name) {
 }
 
 std::string without_typography(std::string text) {
-  for (const char *space : {"\u00A0", "\u2002", "\u2003", "\u2007", "\u2009", "\u202F", "\u3000"})
+  for (const auto space : wide_spaces)
     boost::replace_all(text, space, " ");
   for (const char *minus : {"\u2212", "\u2010", "\u2011", "\u2012", "\u2013"})
     boost::replace_all(text, minus, "-");
   for (const char *times : {"\u00D7", "\u00B7", "\u2217", "\u22C5"})
     boost::replace_all(text, times, "*");
-  boost::replace_all(text, "\u200B", "");
+  boost::replace_all(text, zero_width_space, "");
   return text;
+}
+
+std::size_t find_wide_blank(std::string_view text) {
+  for (std::size_t i = 0; i < text.size(); ++i)
+    if (blank_length(text.substr(i)) > 0)
+      return i;
+  return std::string::npos;
+}
+
+std::string trimmed_wide(std::string_view text) {
+  std::size_t first = text.size();
+  std::size_t end = text.size();
+  for (std::size_t i = 0; i < text.size();)
+    if (const auto length =
+            text.substr(i, 3) == zero_width_space ? 3 : blank_length(text.substr(i)))
+      i += length;
+    else {
+      first = std::min(first, i);
+      end = ++i;
+    }
+  return std::string(text.substr(first, end - first));
 }
 
 } // namespace layerfem

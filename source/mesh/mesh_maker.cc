@@ -1,5 +1,6 @@
 #include <layerfem/mesh/mesh_maker.h>
 
+#include <layerfem/mesh/communicator.h>
 #include <layerfem/mesh/grading.h>
 #include <layerfem/mesh/lattice.h>
 
@@ -50,11 +51,11 @@ std::shared_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem, const MeshSett
   if constexpr (dim == 1)
     return interval_mesh(std::move(nodes[0]));
   else {
-    const unsigned ranks = dealii::Utilities::MPI::n_mpi_processes(MPI_COMM_WORLD);
+    const unsigned ranks = dealii::Utilities::MPI::n_mpi_processes(solving_ranks);
     if (!problem.file && settings.tolerance == 0 && (ranks == 1 || level >= thinnest_slab * ranks))
-      return std::make_shared<Mesh<dim>>(std::move(nodes), MPI_COMM_WORLD);
+      return std::make_shared<Mesh<dim>>(std::move(nodes), solving_ranks);
     auto forest =
-        std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(MPI_COMM_WORLD);
+        std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(solving_ranks);
     if (problem.file)
       fill_from_file(*forest, *problem.file, level);
     else

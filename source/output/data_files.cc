@@ -47,17 +47,21 @@ std::vector<std::string> result_columns(const std::vector<std::string> &norms) {
   return columns;
 }
 
-std::string result_line(const Result &result, const std::string &solution) {
+std::vector<std::string> result_fields(const Result &result, const std::string &solution) {
   std::vector<std::string> fields{
-      result.method,          real(result.epsilon),     count(result.cells),
-      count(result.unknowns), real(result.h),           count(result.iterations),
-      real(result.seconds),   csv_field(result.status), real(result.min),
-      real(result.max),       real(result.residual),    real(result.estimate),
+      result.method,       real(result.epsilon),     count(result.cells),   count(result.unknowns),
+      real(result.h),      count(result.iterations), real(result.seconds),  result.status,
+      real(result.min),    real(result.max),         real(result.residual), real(result.estimate),
       real(result.inf_sup)};
   for (std::size_t i = 0; i < result.errors.size(); ++i)
     fields.insert(fields.end(), {real(result.errors[i]), real(result.rates[i])});
   fields.insert(fields.end(), {solution, count(result.degree), result.reference});
-  return joined(fields, ",") + "\n";
+  return fields;
+}
+
+std::string result_line(Result result, const std::string &solution) {
+  result.status = csv_field(result.status);
+  return joined(result_fields(result, solution), ",") + "\n";
 }
 
 std::string probe_header(const std::vector<std::string> &coordinates) {

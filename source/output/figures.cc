@@ -53,6 +53,10 @@ struct Planner {
     return places.size() > 1 ? all : std::vector<Series>{};
   }
 
+  std::string epsilon_label(double epsilon) const {
+    return report.settings.problem.uses_epsilon ? "ε = " + exact_text(epsilon) + ", " : "";
+  }
+
   void add_convergence(double epsilon, std::size_t norm, const std::string &norm_name) {
     const auto series = errors(norm, [&](const Result &result) {
       return result.epsilon == epsilon ? result.cells.value_or(0) : 0;
@@ -86,14 +90,14 @@ struct Planner {
     const std::string name = "nodal-errors-eps" + exact_text(epsilon);
     if (series.size() > 1 && report.settings.mesh.tolerance == 0)
       figures.push_back({name,
-                         "Where each method errs: ε = " + exact_text(epsilon) + ", " +
+                         "Where each method errs: " + epsilon_label(epsilon) +
                              std::to_string(finest) + " cells.",
                          epsilon, false, nodal_error_script(name, series), ""});
   }
 
   void add_solution(const Result &result, const Sketch &sketch) {
     const bool has_zoom = sketch.panels.size() > 1;
-    std::string caption = result.method + ", ε = " + exact_text(result.epsilon) + ", " +
+    std::string caption = result.method + ", " + epsilon_label(result.epsilon) +
                           rounded_text(result.cells.value_or(0), 10) + " cells";
     caption += result.degree > 1 ? " of degree " + std::to_string(result.degree) + "." : ".";
     if (has_zoom)

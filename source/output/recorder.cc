@@ -62,11 +62,6 @@ Recorder::Recorder(const std::string &title, const Settings &settings,
                 " with f = " + in_quotes(settings.problem.source.text));
 }
 
-void Recorder::remark(const std::string &topic, const Remark &remark) {
-  if (topics.insert(topic).second)
-    report.remarks.push_back(remark);
-}
-
 void Recorder::save_piece(const std::string &name, unsigned rank, const Samples &piece) {
   if (piece.size() == 0)
     return;
@@ -74,8 +69,8 @@ void Recorder::save_piece(const std::string &name, unsigned rank, const Samples 
   folder.write("solutions/" + pieces.back(), samples_vtu(piece));
 }
 
-void Recorder::record(const Result &result, const std::optional<Samples> &samples,
-                      std::optional<Sketch> sketch) {
+void Recorder::record(Outcome outcome) {
+  auto &[result, samples, sketch, remarks] = outcome;
   const std::string solution = samples ? "solutions/" + result.name : "";
   if (samples) {
     const std::string file = solution + (pieces.empty() ? ".vtu" : ".pvtu");
@@ -103,13 +98,13 @@ std::vector<Figure> Recorder::draw_figures(const std::vector<std::string> &all_m
       terminal.progress("drawing " + figure.name, false);
       figure.svg = draw_svg(folder.path() / "plots" / (figure.name + ".gp"));
       if (figure.svg.empty())
-        remark("gnuplot", {true, "gnuplot failed on plots/" + figure.name + ".gp."});
+        remark({true, "gnuplot failed on plots/" + figure.name + ".gp."});
       else
         folder.write("plots/" + figure.name + ".svg", figure.svg);
     }
   } catch (const GnuplotMissing &) {
-    remark("gnuplot", {true, "gnuplot is missing, so the report has no plots. Debian's package is "
-                             "gnuplot-nox."});
+    remark({true, "gnuplot is missing, so the report has no plots. Debian's package is "
+                  "gnuplot-nox."});
   }
   return figures;
 }
@@ -139,8 +134,8 @@ void Recorder::finish(const std::vector<std::string> &all_methods) {
   if (report.settings.output.report) {
     const std::size_t printed = report.remarks.size();
     const auto figures = draw_figures(all_methods);
-    if (report.remarks.size() > printed)
-      terminal.remark(report.remarks.back());
+    for (std::size_t i = printed; i < report.remarks.size(); ++i)
+      terminal.remark(report.remarks[i]);
     folder.write("report.html", html_page(report, figures));
   }
   terminal.line("Results:  " + (folder.path() / "results.csv").string());

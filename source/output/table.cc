@@ -34,7 +34,7 @@ std::size_t widest(const Items &items, const Text &text, std::size_t least) {
 } // namespace
 
 bool has_table_per_epsilon(const Settings &settings) {
-  return settings.mesh.cells.size() > 1 || settings.problem.epsilons.size() == 1;
+  return settings.problem.epsilons.size() == 1 ? settings.problem.uses_epsilon : settings.mesh.cells.size() > 1;
 }
 
 std::vector<Column> table_columns(const Settings &settings) {
@@ -42,7 +42,7 @@ std::vector<Column> table_columns(const Settings &settings) {
   const bool has_rates = settings.mesh.cells.size() > 1 && !is_adaptive;
   const auto norms = settings.errors.columns();
   std::vector<Column> columns;
-  if (!has_table_per_epsilon(settings))
+  if (!has_table_per_epsilon(settings) && settings.problem.epsilons.size() > 1)
     columns.push_back({"eps", Kind::number, widest(settings.problem.epsilons, exact_text, 3),
                        [](const Result &result) { return exact_text(result.epsilon); }});
   columns.push_back({"method", Kind::text, widest(settings.discretization.methods, trimmed, 6),

@@ -10,7 +10,7 @@ namespace {
 
 /// The formulas of one entry, by the index of their part. The last part is "all".
 std::vector<std::optional<Entry>> by_part(const std::vector<NamedFormula> &formulas,
-                                          const std::vector<BoundaryPart> &parts) {
+                                          const std::vector<BoundaryPart> &parts, Faults &faults) {
   std::vector<std::string> names;
   std::vector<std::size_t> owners;
   for (std::size_t i = 0; i < parts.size(); ++i)
@@ -19,13 +19,15 @@ std::vector<std::optional<Entry>> by_part(const std::vector<NamedFormula> &formu
       owners.push_back(i);
     }
   std::vector<std::optional<Entry>> result(parts.size());
-  for (const auto &[typed, formula] : formulas) {
-    const auto name = choice(formula.part(typed), names, "boundary part");
-    auto &slot = result[owners[std::find(names.begin(), names.end(), name) - names.begin()]];
-    if (slot)
-      formula.reject("names the part " + in_quotes(name) + " twice");
-    slot = formula;
-  }
+  for (const auto &named : formulas)
+    faults.check([&] {
+      const Entry &formula = named.formula;
+      const auto name = choice(formula.part(named.name), names, "boundary part");
+      auto &slot = result[owners[std::find(names.begin(), names.end(), name) - names.begin()]];
+      if (slot)
+        formula.reject("names the part " + in_quotes(name) + " twice");
+      slot = formula;
+    });
   return result;
 }
 
@@ -35,17 +37,26 @@ std::vector<BoundaryCondition> boundary_conditions(const BoundarySettings &setti
                                                    const std::vector<BoundaryPart> &given_parts,
                                                    const Scope &scope,
                                                    const std::vector<std::string> &variables) {
+  Faults faults;
+  for (const auto *formulas : {&settings.dirichlet, &settings.neumann, &settings.robin})
+    for (const auto &named : *formulas)
+      faults.check([&] { Expression(named.formula, scope, variables); });
   std::vector<BoundaryPart> parts;
-  for (const auto &[name, formula] : settings.parts)
-    parts.push_back({{name},
-                     [test = std::make_shared<Expression>(formula, scope, variables)](
-                         const double *x, unsigned) { return test->evaluate(x) != 0; }});
+  for (const auto &named : settings.parts) {
+    parts.push_back({{named.name}, {}});
+    faults.check([&] {
+      parts.back().contains = [test =
+                                   std::make_shared<Expression>(named.formula, scope, variables)](
+                                  const double *x, unsigned) { return test->evaluate(x) != 0; };
+    });
+  }
   parts.insert(parts.end(), given_parts.begin(), given_parts.end());
   parts.push_back({{"all"}, [](const double *, unsigned) { return true; }});
 
-  const auto dirichlet = by_part(settings.dirichlet, parts);
-  const auto neumann = by_part(settings.neumann, parts);
-  const auto robin = by_part(settings.robin, parts);
+  const auto dirichlet = by_part(settings.dirichlet, parts, faults);
+  const auto neumann = by_part(settings.neumann, parts, faults);
+  const auto robin = by_part(settings.robin, parts, faults);
+  faults.throw_if_any();
   if (dirichlet.back() && neumann.back())
     neumann.back()->reject("\"all\" has a Dirichlet condition too. Name the parts, or leave "
                            "Dirichlet empty with \"set Dirichlet =\".");

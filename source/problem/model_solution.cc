@@ -105,6 +105,13 @@ Profile reduced_solution(const Problem<1> &problem, bool from_inflow) {
                                                               : right.value - integral(slope));
 }
 
+bool has_reduced_pair(const Problem<1> &problem) {
+  if (!problem.is_model_problem() || problem.velocity(0).is_zero())
+    return false;
+  const Profile w = reduced_solution(problem, true);
+  return largest_gap(w, reduced_solution(problem, false)) > 1e-3 * w.range().magnitude();
+}
+
 std::optional<Field<1>> model_solution(const Problem<1> &problem) {
   const auto [left, right] = ends_of(problem);
   const March march{left.a, left.b, problem.source().profile()};

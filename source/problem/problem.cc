@@ -48,6 +48,8 @@ Problem<dim>::Problem(const Settings &settings, double epsilon)
   for (const auto &entry : entries)
     faults.check([&] {
       fields.emplace_back(entry, scope, *this);
+      if (&entry == &entries.front())
+        check_diffusion(entry);
       if constexpr (dim == 1)
         if (fields.back().accuracy() > 1e-8)
           warnings.push_back(entry.message("is rough or noisy, and is integrated to only about " +
@@ -56,10 +58,12 @@ Problem<dim>::Problem(const Settings &settings, double epsilon)
   faults.check([&] {
     conditions =
         boundary_conditions(settings.boundary, this->parts(), scope, coordinate_names(dim));
+    const bool is_anchored = survey_boundary(settings);
+    if (!is_anchored && fields.size() == entries.size() && reaction().is_zero())
+      settings.boundary.dirichlet_entry.reject(
+          "with no Dirichlet or Robin part and Reaction = 0, the solution is not unique: any "
+          "constant can be added to it. Give u on some part of the boundary.");
   });
-  faults.throw_if_any();
-  faults.check([&] { check_diffusion(given.diffusion); });
-  faults.check([&] { survey_boundary(settings); });
   faults.throw_if_any();
 }
 
@@ -82,7 +86,7 @@ void Problem<dim>::check_diffusion(const Entry &entry) const {
 }
 
 template <int dim>
-void Problem<dim>::survey_boundary(const Settings &settings) {
+bool Problem<dim>::survey_boundary(const Settings &settings) {
   const auto &cells = settings.mesh.cells;
   const unsigned finest = *std::max_element(cells.begin(), cells.end());
   std::set<const BoundaryCondition *> used;
@@ -101,10 +105,7 @@ void Problem<dim>::survey_boundary(const Settings &settings) {
     if (used.count(&condition) == 0 && &condition != &conditions.back())
       condition.value.entry().reject("the part " + in_quotes(condition.part.names.back()) +
                                      " has no boundary face, or other parts take them all");
-  if (!has_dirichlet && !has_robin && reaction().is_zero())
-    settings.boundary.dirichlet_entry.reject(
-        "with no Dirichlet or Robin part and Reaction = 0, the solution is not unique: any "
-        "constant can be added to it. Give u on some part of the boundary.");
+  return has_dirichlet || has_robin;
 }
 
 template <int dim>

@@ -16,10 +16,9 @@ namespace fs = std::filesystem;
 
 /// One parameter file, ready to run.
 struct Job {
-  Job(const std::string &file, const Request &request)
-      : file(file), stem(file == "-" ? "stdin" : fs::path(file).stem().string()),
-        settings(read_settings(file, request.overrides, vocabulary())),
-        study(Study::prepare(settings)) {}
+  Job(const InputFile &input, const Request &request)
+      : file(input.path), stem(file == "-" ? "stdin" : fs::path(file).stem().string()),
+        study(Study::prepare(input, request.overrides)), settings(study->settings()) {}
 
   void choose_folder(const Request &request, const std::vector<fs::path> &all_inputs) {
     const Entry &given = settings.output.directory;
@@ -39,18 +38,27 @@ struct Job {
     std::optional<Recorder> recorder;
     ranks::on_first(
         [&] { recorder.emplace(stem, settings, study->coordinates(), *folder, quiet); });
-    const bool all_succeeded = study->run(recorder ? &*recorder : nullptr);
+    const bool all_succeeded = study->run(recorder ? &*recorder : nullptr, settings.output.report);
     ranks::on_first([&] { recorder->finish(names_of(vocabulary().methods)); });
     return all_succeeded;
   }
 
   std::string file;
   std::string stem;
-  Settings settings;
   std::unique_ptr<Study> study;
+  const Settings &settings;
   Entry origin;
   std::optional<OutputFolder> folder;
 };
+
+/// Only the first rank has a standard input.
+InputFile input_for(const std::string &file) {
+  if (file != "-")
+    return {file};
+  std::string bytes;
+  ranks::on_first([&] { bytes = InputFile{file}.bytes(limits::parameter_file_bytes); });
+  return {file, ranks::broadcast(bytes)};
+}
 
 std::list<Job> prepare_jobs(const Request &request) {
   std::list<Job> jobs;
@@ -58,7 +66,7 @@ std::list<Job> prepare_jobs(const Request &request) {
   std::vector<fs::path> inputs;
   for (const auto &file : request.files)
     faults.check([&] {
-      const auto &read = jobs.emplace_back(file, request).settings.input_files;
+      const auto &read = jobs.emplace_back(input_for(file), request).settings.input_files;
       inputs.insert(inputs.end(), read.begin(), read.end());
     });
   std::map<fs::path, std::string> users;
@@ -93,11 +101,6 @@ void claim_folders(std::list<Job> &jobs) {
 } // namespace
 
 bool run_batch(const Request &request) {
-  if (std::count(request.files.begin(), request.files.end(), "-") > 0 && ranks::count() > 1) {
-    std::string bytes;
-    ranks::on_first([&] { bytes = read_bytes("-", limits::parameter_file_bytes); });
-    replace_standard_input(ranks::broadcast(bytes));
-  }
   auto jobs = prepare_jobs(request);
   if (request.validate) {
     for (const auto &job : jobs) {

@@ -7,8 +7,10 @@
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/evaluation.h>
 #include <layerfem/postprocess/mesh_survey.h>
+#include <layerfem/postprocess/sampling.h>
+#include <layerfem/postprocess/solution_sketch.h>
 #include <layerfem/postprocess/stability.h>
-#include <layerfem/problem/interval.h>
+
 #include <layerfem/problem/model_solution.h>
 #include <layerfem/solvers/solve_failure.h>
 #include <layerfem/study/ranks.h>
@@ -22,14 +24,6 @@ namespace layerfem {
 namespace {
 
 namespace mpi = dealii::Utilities::MPI;
-
-/// Whether the reduced solutions w and theta exist and differ, so that there is a layer between.
-bool has_reduced_pair(const Problem<1> &problem) {
-  if (!problem.is_model_problem() || problem.velocity(0).is_zero())
-    return false;
-  const Profile w = reduced_solution(problem, true);
-  return largest_gap(w, reduced_solution(problem, false)) > 1e-3 * w.range().magnitude();
-}
 
 template <int dim>
 class CaseSolver {
@@ -154,7 +148,9 @@ private:
       if (result.degree > 1)
         include_inner_extremes();
       if (the_case.is_plotted)
-        draw(profile_of(solution));
+        outcome.sketch = interval_sketch(problem, solution, reference,
+                                         regime.outflow_peclet > 1 ? the_case.method.limit
+                                                                   : Limit::true_solution);
     } else if (the_case.is_plotted)
       outcome.sketch = map_sketch(problem, solution, reference);
   }
@@ -188,30 +184,6 @@ private:
             "floor", false,
             "errors below about " + rounded_text(floor, 1) + ", as of " + result.name +
                 ", are near the rounding of the solve or the reference; their rates mean little.");
-  }
-
-  void draw(const Profile &u) {
-    LabelledProfile exact;
-    if (reference != nullptr)
-      exact = {reference->kind == "numerical" ? "reference"
-               : reference->kind == "reduced" ? "w"
-                                              : "exact",
-               &reference->u.profile()};
-    const Limit limit = the_case.method.limit;
-    if (limit == Limit::true_solution || regime.outflow_peclet <= 1 || !has_reduced_pair(problem)) {
-      outcome.sketch = sketch(u, exact, {});
-      return;
-    }
-    const Profile w = reduced_solution(problem, true);
-    const Profile theta = reduced_solution(problem, false);
-    const double start = problem.lower[0];
-    const Profile mean = w.derivative().antiderivative((w(start) + theta(start)) / 2);
-    std::vector<LabelledProfile> reduced{{"(w + θ)/2", &mean}};
-    if (limit == Limit::both_reduced)
-      reduced = {{"θ", &theta}, {"w", &w}};
-    if (limit == Limit::both_reduced && exact.label == "w")
-      reduced.pop_back();
-    outcome.sketch = sketch(u, exact, reduced);
   }
 
   const Case<dim> &the_case;

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdlib>
 #include <fstream>
 #include <memory>
@@ -26,9 +27,11 @@ double memory_at_hand() {
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  if (double limit = 0; std::ifstream("/sys/fs/cgroup/memory.max") >> limit)
-    bytes = std::min(bytes, limit);
-  return bytes;
+  static const double container = [] {
+    double limit = 0;
+    return std::ifstream("/sys/fs/cgroup/memory.max") >> limit ? limit : HUGE_VAL;
+  }();
+  return std::min(bytes, container);
 }
 
 void take_over_heap() {
@@ -42,7 +45,7 @@ void take_over_heap() {
 void expect_memory_use(double bytes) {
   if (!owns_heap || bytes < least_worthwhile)
     return;
-  auto size = static_cast<std::size_t>(std::min(3 * bytes, memory_at_hand() / 2));
+  auto size = static_cast<std::size_t>(std::min(4 * bytes, memory_at_hand() / 2));
   void *const block = std::malloc(size);
   if (void *start = block; block != nullptr && std::align(huge_page, 1, start, size) != nullptr)
     madvise(start, size - size % huge_page, MADV_HUGEPAGE);

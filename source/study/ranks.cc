@@ -1,8 +1,12 @@
 #include <layerfem/study/ranks.h>
 
+#include <layerfem/mesh/communicator.h>
 #include <layerfem/output/folder.h>
 
 #include <deal.II/base/mpi.h>
+#include <deal.II/base/multithread_info.h>
+
+#include <p4est_base.h>
 
 #include <cstdlib>
 
@@ -14,7 +18,7 @@ namespace mpi = dealii::Utilities::MPI;
 constexpr int message_tag = 1;
 constexpr std::size_t chunk = 1 << 30; // MPI counts in int
 
-std::unique_ptr<mpi::MPI_InitFinalize> session;
+unsigned machine_count = 1;
 
 bool share_one_machine() {
   const char *all = std::getenv("OMPI_COMM_WORLD_SIZE");
@@ -22,25 +26,53 @@ bool share_one_machine() {
   return all != nullptr && here != nullptr && std::string(all) == here;
 }
 
+/// Open MPI spends a third of a second on daemons and networks that one machine does not need.
+void skip_network_search() {
+  if (!were_launched() || share_one_machine())
+    setenv("OMPI_MCA_pml", "ob1", 0);
+  if (were_launched())
+    return;
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  setenv("OMPI_MCA_btl", "self", 0);
+  setenv("HWLOC_PLUGINS_PATH", "", 0);
+}
+
+bool is_running() {
+  int has_started = 0;
+  int has_ended = 0;
+  MPI_Initialized(&has_started);
+  MPI_Finalized(&has_ended);
+  return has_started != 0 && has_ended == 0;
+}
+
 } // namespace
 
+// Not deal.II's MPI_InitFinalize: it also starts PETSc, and cannot be ended from a library at exit.
+void start_alone() {
+  if (!is_running()) {
+    skip_network_search();
+    int provided = 0;
+    MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided);
+    std::atexit(stop);
+    dealii::MultithreadInfo::set_thread_limit(1);
+  }
+  if (p4est_package_id < 0)
+    p4est_init(nullptr, SC_LP_SILENT);
+}
+
 void start() {
-  if (session)
+  if (solving_ranks == MPI_COMM_WORLD)
     return;
-  if (!were_launched()) { // a lone process needs no daemon and no search for networks
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    setenv("HWLOC_PLUGINS_PATH", "", 0);
-  } else if (share_one_machine())
-    setenv("OMPI_MCA_pml", "ob1", 0);
-  static int argc = 0;
-  static char **argv = nullptr;
-  session = std::make_unique<mpi::MPI_InitFinalize>(argc, argv, 1);
+  start_alone();
+  solving_ranks = MPI_COMM_WORLD;
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(solving_ranks, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  machine_count = mpi::sum(mpi::this_mpi_process(machine) == 0 ? 1U : 0U, solving_ranks);
+  MPI_Comm_free(&machine);
 }
 
 void stop() {
-  session.reset();
+  if (is_running()) MPI_Finalize();
 }
 
 bool were_launched() {
@@ -54,11 +86,15 @@ void abort_others(int status) {
 }
 
 unsigned count() {
-  return session ? mpi::n_mpi_processes(MPI_COMM_WORLD) : 1;
+  return is_running() ? mpi::n_mpi_processes(solving_ranks) : 1;
+}
+
+unsigned machines() {
+  return machine_count;
 }
 
 unsigned own() {
-  return session ? mpi::this_mpi_process(MPI_COMM_WORLD) : 0;
+  return is_running() ? mpi::this_mpi_process(solving_ranks) : 0;
 }
 
 std::string broadcast(std::string text) {

@@ -7,6 +7,7 @@
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/problem/given_solution.h>
 #include <layerfem/study/memory.h>
+#include <layerfem/study/ranks.h>
 
 #include <set>
 
@@ -26,11 +27,11 @@ double check_size(const Settings &settings, unsigned level, unsigned degree, boo
                              ? block(degree + 1, degree + 1) + 2 * block(degree + 1, degree) +
                                    2 * block(degree, degree)
                              : block(degree, degree);
-  const double bytes = 400 * cells + 45 * entries;
+  const double bytes = 150 * dim * cells + 30 * entries;
   const std::string mesh = rounded_text(cells, 10) + " cells";
   if (entries > limits::matrix_entries)
     settings.mesh.cells_entry.reject(mesh + " are beyond the limit of 32-bit matrix indices");
-  static const double memory = memory_at_hand();
+  const double memory = memory_at_hand() * (dim > 1 ? ranks::machines() : 1);
   if (bytes > memory)
     settings.mesh.cells_entry.reject(mesh + " need about " + rounded_text(bytes / 1e9) +
                                      " GB of memory; the limit here is " +
@@ -123,6 +124,14 @@ double check_meshes(const Settings &settings, const Problem<dim> &problem) {
   return bytes;
 }
 
+Settings with_plain_problem(Settings settings) {
+  ProblemSettings &problem = settings.problem;
+  problem.diffusion.text = problem.reaction.text = problem.source.text = "1";
+  problem.velocity.text.clear();
+  settings.boundary = {};
+  return settings;
+}
+
 } // namespace
 
 unsigned degree_for(const Settings &settings, const Method &method) {
@@ -180,7 +189,17 @@ Setup<dim>::Setup(const Settings &settings, double epsilon)
   faults.throw_if_any();
 }
 
-#define INSTANTIATE(dim) template struct Setup<dim>;
+template <int dim>
+std::unique_ptr<Setup<dim>> set_up(const Settings &settings, double epsilon) {
+  Faults faults;
+  std::unique_ptr<Setup<dim>> setup;
+  if (!faults.check([&] { setup = std::make_unique<Setup<dim>>(settings, epsilon); }))
+    faults.check([&] { Setup<dim>(with_plain_problem(settings), epsilon); });
+  faults.throw_if_any();
+  return setup;
+}
+
+#define INSTANTIATE(dim) template std::unique_ptr<Setup<dim>> set_up(const Settings &, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

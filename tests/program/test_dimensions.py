@@ -124,9 +124,34 @@ class MeshFiles(ProgramTest):
             self.assertEqual(run.rows[1].cells, 4 * run.rows[0].cells)
 
     def test_saved_parameters_find_the_mesh_from_elsewhere(self):
-        run = self.solve(norms="", **meshes.make(self.folder, "triangles"))
-        again, = self.run_files([run.folder / "parameters.prm"])
+        home = self.folder / "run #1 \u2013 \u00e9t\u00e9"
+        home.mkdir()
+        path = self.write(norms="", **meshes.make(home, "triangles")).rename(home / "mine.prm")
+        run, = self.run_files([path.relative_to(self.folder)])
+        again, = self.run_files([run.folder / "parameters.prm"], "--output",
+                                self.folder / "output/parameters", launcher=["env", "--chdir=/"])
         self.assertEqual(again.rows[0].max, run.rows[0].max)
+
+    def test_mesh_files_in_any_encoding(self):
+        mesh = meshes.make(self.folder, "triangles")
+        text = (self.folder / mesh["file"]).read_text().replace("walls", "c\u00f4t\u00e9s")
+        forms = [text.encode(), text.encode("utf-8-sig"), text.encode("utf-16"),
+                 text.replace("\n", "\r\n").encode("cp1252"), text.replace("\n", "\r").encode(),
+                 text.replace(" 0", "\t0").strip().encode()]
+        for number, form in enumerate(forms):
+            (self.folder / f"{number}.msh").write_bytes(form)
+        runs = self.solve_all([dict(dimension=2, file=f"{number}.msh", norms="", epsilon=1,
+                                    dirichlet="c\u00f4t\u00e9s: x")
+                               for number in range(len(forms))])
+        self.assertEqual(len({run.rows[0].max for run in runs}), 1)
+
+    def test_an_oblique_flow_needs_no_factorisation(self):
+        run = self.solve(dimension=2, cells=200, velocity="2; -3", source=-1, dirichlet="x + y",
+                         methods="supg, streamline-diffusion, upwind-pg", probes="0.3, 0.6",
+                         norms="", solutions="false")
+        self.assertNotIn("stalled", run.text)
+        self.assertLess(max(row.iterations for row in run.rows), 30)
+        np.testing.assert_allclose([probe.u for probe in run.probes], 0.9, rtol=1e-11)
 
     def refusal(self, **entries):
         process = self.call(self.write(**entries))

@@ -69,6 +69,44 @@ class BadInput(ProgramTest):
         for line, (number, cause) in zip(lines, expected, strict=True):
             self.assertTrue(line.startswith(f"a.prm:{number}:") and cause in line, line)
 
+    def test_faults_of_form_values_and_formulas_come_in_one_go(self):
+        lines = [("subsection Problem", None), ("set Epsilon = -1", "negative"),
+                 ("set Sorce = 1", '"Source"'), ("set Source = sqrt(x - 2)", "not finite"),
+                 ("set Diffusion = -1", "negative"), ("set Reaction = 2x", "2*x"),
+                 ("set Exact solution = y", "coordinate"), ("end", None),
+                 ("subsection Boundary", None), ("set Dirichlet = lft: 0", '"left"'),
+                 ("set Neumann = right: 0,5", "comma"), ("end", None),
+                 ("subsection Discretization", None),
+                 ("set Methods = splz, supq", '"spls"', '"supg"'), ("set Delta = x=3", "assigns"),
+                 ("end", None), ("subsection Errors", None), ("set Norms = nodl", '"nodal"'),
+                 ("set Custom norms = a: L5", "unknown"), ("end", None),
+                 ("subsection Output", None), ("set Probes = 2", "outside"), ("end", None)]
+        (self.folder / "a.prm").write_text("\n".join(line[0] for line in lines))
+        expected = [(number, cause) for number, line in enumerate(lines, 1)
+                    for cause in line[1:] if cause]
+        for line, (number, cause) in zip(self.refusal("a.prm").splitlines(), expected, strict=True):
+            self.assertTrue(line.startswith(f"a.prm:{number}:") and cause in line, line)
+
+    def test_json_faults_have_their_lines(self):
+        path = self.folder / "a.json"
+        path.write_text('{"Problem": {\n"Epsilom": 1,\n"Source": {"value": "2x"},\n"Source": 1},\n'
+                        '"Mesh": {"Cells": {"valeu": 4}},\n"Cells": 3}')
+        self.assertRegex(self.refusal(path.name),
+                         r'\Aa.json:2: .*"Epsilon".*\na.json:3: .*2\*x.*\na.json:4: .*twice.*\n'
+                         r'a.json:5: .*"value".*\na.json:6: .*subsection Mesh\n\Z')
+        for text in ('{"Problem":\n{"Epsilon": 0,001}}', '{"Problem":\n{"Source": "x"',
+                     '{\n' + '"a": {' * 100000, '{"Output":\n{"Directory": "C:\\data"}}'):
+            path.write_text(text)
+            self.assertRegex(self.refusal(path.name), r"\Aa.json:2: .{1,200}\n\Z")
+
+    def test_limits(self):
+        self.assertIn("GB of memory", self.refusal(self.write(cells="3e7")))
+        self.assertIn("32-bit", self.refusal(self.write(dimension=3, cells=1000)))
+        self.assertIn("brackets", self.refusal(self.write(source="(" * 300 + "x" + ")" * 300)))
+        self.assertIn("100000", self.refusal(self.write(
+            cells=", ".join(map(str, range(1, 400))), epsilon=", ".join(map(str, range(400))))))
+        self.assertIn("4 MiB", self.refusal("/dev/zero"))
+
     def test_combinations(self):
         self.assertIn("supg", self.refusal(self.write(methods="upwind-pg", degree=2)))
         self.assertIn("1025", self.refusal(self.write(cells=5000, stability_constants="true")))
@@ -93,11 +131,18 @@ class GoodInput(ProgramTest):
                  clean.upper().replace(" ", "\t").strip().encode(),
                  clean.replace(" ", "\u00a0").replace("-", "\u2212").encode(),
                  clean.replace("0.001", "10^-3").replace("16", "2^4").encode(),
-                 clean.replace("0.001", "1d-3").replace("- 2", "\\\n - 2").encode()]
+                 clean.replace("0.001", "1d-3").replace("- 2", "\\\n - 2").encode(),
+                 '{"problem": {"Epsilon": [1E-3], "Source": "1 \\u2212 2*x"}, '
+                 '"Mesh": {"Cells": 16}, "Discretization": {"Methods": {"value": "SPLS"}}}'.encode("utf-16")]
         paths = [self.folder / f"é {i}.prm" for i in range(len(forms))]
         for path, form in zip(paths, forms):
             path.write_bytes(form)
         self.assertEqual(len({run.rows[0].L2 for run in self.run_files(paths)}), 1)
+
+    def test_an_eps_that_nothing_uses(self):
+        self.assertNotIn("eps =", self.solve(diffusion=1).text)
+        self.assertIn("Epsilon: has no effect", self.solve(diffusion=1, epsilon=0.1).text)
+        self.assertIn("eps = 0.1", self.solve(diffusion="2*EPS", epsilon=0.1).text)
 
     def test_validate_and_help_write_nothing(self):
         path = self.write()
@@ -110,6 +155,8 @@ class GoodInput(ProgramTest):
         self.assertEqual((process.returncode, process.stdout), (0, ""))
         self.assertTrue((self.folder / "output/stdin/results.csv").exists())
         tree = json.loads(self.call("--print-parameters", "json").stdout)
-        self.assertEqual(tree["Mesh"]["Cells"]["value"], "64")
+        tree["Mesh"]["Cells"]["value"] = "5"
+        (self.folder / "all.json").write_text(json.dumps(tree))
+        self.assertEqual(self.run_files([self.folder / "all.json"])[0].rows[0].cells, 5)
         self.assertEqual(self.call("--print-parameters", "markdown").stdout,
                          (ROOT / "doc/parameters.md").read_text())

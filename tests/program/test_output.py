@@ -54,6 +54,28 @@ class Files(ProgramTest):
         again, = self.run_files([first.folder / "parameters.prm"])
         self.assertEqual(without_timings(again.rows), without_timings(first.rows))
 
+    def test_a_sweep_equals_its_cases_one_by_one(self):
+        for problem in (dict(velocity="1 + x"), dict(tolerance=1e-3),
+                        dict(dimension=2, exact_solution="x*y", dirichlet="x*y", source="y")):
+            sweep = self.solve(epsilon="0.1, 1e-3", methods="spls, supg", cells="6, 12", **problem)
+            singles = self.solve_all([dict(epsilon=eps, methods=method, cells=cells, **problem)
+                                      for eps in (0.1, 1e-3) for method in ("spls", "supg")
+                                      for cells in (6, 12)])
+            for row, single in zip(sweep.rows, singles, strict=True):
+                for column, value in single.rows[0].items():
+                    if column != "seconds" and not column.endswith("_rate"):
+                        self.assertEqual(row[column], value, (problem, column))
+
+    def test_no_digit_depends_on_the_threads(self):
+        paths = [self.write(cells=20000, methods="spls, upwind-pg", velocity="1 + x", epsilon=0.01),
+                 self.write(dimension=2, cells=90, source="y*cos(x*y)", exact_solution="sin(x*y)",
+                            dirichlet="sin(x*y)", epsilon=0, norms="L2, H1, optimal_p1")]
+        one, several = ([(without_timings(run.rows),
+                          [file.read_bytes() for file in sorted(run.folder.glob("solutions/*"))])
+                         for run in self.run_files(paths, env=dict(os.environ, OMP_NUM_THREADS=n))]
+                        for n in ("1", "8"))
+        self.assertTrue(one == several)
+
     def test_cautions_come_only_where_they_apply(self):
         for entries, oscillates, shifted in ((dict(), True, True), (dict(epsilon=1), False, False),
                                              (dict(source="1 - 2*x"), True, False)):

@@ -37,7 +37,7 @@ std::vector<Draw> draws() {
 struct Assembled {
   Assembled(const std::string &method, const Draw &draw)
       : settings(
-            read_settings("/dev/null", {"Problem/Source=" + draw.quadratic_source}, vocabulary())),
+            read_settings({"test", ""}, {"Problem/Source=" + draw.quadratic_source}, vocabulary())),
         problem(settings, draw.eps),
         form(method_named(method).weak_form<1>({problem, settings.discretization, draw.n})),
         spaces(interval_mesh(box_nodes(problem, settings.mesh, draw.n, 1)), 1, form->test_space(),

@@ -4,6 +4,7 @@
 
 #include <gtest/gtest.h>
 
+#include <array>
 #include <cmath>
 #include <random>
 
@@ -51,6 +52,51 @@ TEST(Expression, EitherEvaluatesOrRefusesRandomText) {
     }
   }
   EXPECT_GT(accepted, 100U);
+}
+
+/// A random formula with as few brackets as convention allows, and its value at x.
+struct Formula {
+  std::string text;
+  double value;
+  int binding; ///< 0 for a sum, 1 for a product, 2 for a sign, 3 for a power, 4 for an atom
+
+  std::string within(int least) const { return binding < least ? "(" + text + ")" : text; }
+};
+
+Formula random_formula(std::mt19937 &random, double x, unsigned depth) {
+  if (depth == 0) {
+    const std::array<Formula, 6> atoms{{{"x", x, 4},
+                                        {"X", x, 4},
+                                        {"2", 2, 4},
+                                        {"2.5", 2.5, 4},
+                                        {"3D-1", 0.3, 4},
+                                        {"pi", M_PI, 4}}};
+    return atoms[random() % atoms.size()];
+  }
+  const Formula a = random_formula(random, x, random() % depth);
+  const Formula b = random_formula(random, x, random() % depth);
+  const std::array<Formula, 10> choices{
+      {{a.within(0) + " + " + b.within(1), a.value + b.value, 0},
+       {a.within(0) + "-" + b.within(3), a.value - b.value, 0},
+       {a.within(1) + "*" + b.within(2), a.value * b.value, 1},
+       {a.within(1) + " / " + b.within(2), a.value / b.value, 1},
+       {"-" + a.within(3), -a.value, 2},
+       {a.within(4) + "^2", a.value * a.value, 3},
+       {a.within(4) + "^" + b.within(2), std::pow(a.value, b.value), 3},
+       {"sin (" + a.text + ")", std::sin(a.value), 4},
+       {"pow(" + a.text + "," + b.text + ")", std::pow(a.value, b.value), 4},
+       {"(" + a.text + " < 1 ? " + b.text + " : x)", a.value < 1 ? b.value : x, 4}}};
+  return choices[random() % choices.size()];
+}
+
+TEST(Expression, EvaluatesRandomFormulasAsCppDoes) {
+  std::mt19937 random(4);
+  for (unsigned trial = 0; trial < 3000; ++trial) {
+    const Formula formula = random_formula(random, 0.7, 5);
+    if (std::isfinite(formula.value)) {
+      EXPECT_DOUBLE_EQ(in_x(formula.text)({0.7}), formula.value) << formula.text;
+    }
+  }
 }
 
 TEST(Text, NumbersReadBackExactly) {

@@ -32,6 +32,9 @@ struct Declaration {
 /// Every entry of the parameter file, in the manual's order.
 std::vector<Declaration> declarations(const Vocabulary &vocabulary);
 
+/// Whether an entry with this key, as typed, holds a path, in which every character counts.
+bool is_path_key(const std::string &key);
+
 /// A parameter file, in deal.II's "prm" or "json" form, with `values` in place of the defaults.
 std::string parameter_text(const Vocabulary &vocabulary, const std::string &format,
                            const std::map<std::string, std::string> &values = {});

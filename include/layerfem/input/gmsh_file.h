@@ -1,5 +1,7 @@
 #pragma once
 
+#include <layerfem/input/text_file.h>
+
 #include <array>
 #include <map>
 #include <set>
@@ -28,6 +30,6 @@ struct GmshFile {
 };
 
 /// Reads the ASCII formats 2.2 and 4.1. Throws InputError.
-GmshFile read_gmsh(const std::string &path);
+GmshFile read_gmsh(const InputFile &input);
 
 } // namespace layerfem

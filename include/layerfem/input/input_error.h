@@ -1,17 +1,12 @@
 #pragma once
 
+#include <layerfem/layerfem.h>
+
 #include <algorithm>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace layerfem {
-
-/// Bad input, one line per fault. It ends the program with status 2.
-class InputError : public std::runtime_error {
-public:
-  using std::runtime_error::runtime_error;
-};
 
 /// A piece of the user's input that remembers where it stands.
 struct Entry {
@@ -27,30 +22,25 @@ struct Entry {
 /// Gathers the faults of independent checks, so that the user sees them in one go.
 class Faults {
 public:
+  /// Returns whether the check passed.
   template <typename Check>
-  void check(const Check &run) {
+  bool check(const Check &run) {
     try {
       run();
+      return true;
     } catch (const InputError &error) {
       add(error.what());
+      return false;
     }
   }
 
-  void add(const std::string &message) {
-    if (messages.size() < most && std::count(messages.begin(), messages.end(), message) == 0)
-      messages.push_back(message);
-  }
-
-  void throw_if_any() const {
-    std::string all;
-    for (const auto &message : messages)
-      all += (all.empty() ? "" : "\n") + message;
-    if (!all.empty())
-      throw InputError(all);
-  }
+  void add(const std::string &message);
+  bool is_full() const { return messages.size() == most; }
+  /// In the order of their lines.
+  void throw_if_any() const;
 
 private:
-  static constexpr std::size_t most = 25;
+  static constexpr std::size_t most = 100;
   std::vector<std::string> messages;
 };
 

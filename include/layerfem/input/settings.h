@@ -3,6 +3,7 @@
 #include <layerfem/input/coarse_mesh.h>
 #include <layerfem/input/declarations.h>
 #include <layerfem/input/input_error.h>
+#include <layerfem/input/text_file.h>
 
 #include <filesystem>
 #include <memory>
@@ -20,6 +21,7 @@ struct NamedFormula {
 struct ProblemSettings {
   int dimension = 1;
   std::vector<double> epsilons;
+ bool uses_epsilon = true; ///< in any formula
   std::vector<NamedFormula> constants;
   Entry diffusion, velocity, reaction, source, exact_solution, exact_gradient;
 };
@@ -91,7 +93,12 @@ struct Settings {
 };
 
 /// Reads and checks a parameter file. Throws one InputError with all the faults found.
-Settings read_settings(const std::string &path, const std::vector<std::string> &overrides,
+Settings read_settings(const InputFile &input, const std::vector<std::string> &overrides,
                        const Vocabulary &vocabulary);
+
+/// Adds the faults to `faults`, and puts defaults in the place of faulty entries, so that further
+/// checks can follow. Throws only if those would mislead.
+Settings read_settings(const InputFile &input, const std::vector<std::string> &overrides,
+                       const Vocabulary &vocabulary, Faults &faults);
 
 } // namespace layerfem

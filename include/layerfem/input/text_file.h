@@ -1,15 +1,22 @@
 #pragma once
 
 #include <cstddef>
+#include <optional>
 #include <string>
+#include <string_view>
 
 namespace layerfem {
 
-/// The bytes of a file, or of standard input for "-". Throws InputError.
-std::string read_bytes(const std::string &path, std::size_t most_bytes);
+/// A file, standard input for "-", or bytes that stand in for either.
+struct InputFile {
+  std::string path;
+  std::optional<std::string> content{};
 
-/// From now on "-" reads as these bytes. Under MPI only the first rank has a standard input.
-void replace_standard_input(std::string bytes);
+  std::string name() const { return path == "-" ? "standard input" : path; }
+  /// Throws InputError.
+  std::string bytes(std::size_t most_bytes) const;
+  std::string text(std::size_t most_bytes) const;
+};
 
 /// UTF-8 with "\n" line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends.
 /// Throws InputError, with `name` in the message, if the bytes are not text.
@@ -17,5 +24,9 @@ std::string decoded(const std::string &bytes, const std::string &name);
 
 /// Turns the spaces, minus signs and the like that come with text pasted from a PDF into ASCII.
 std::string without_typography(std::string text);
+
+/// These two also know the blanks of such text, and leave the rest of it as it is.
+std::size_t find_wide_blank(std::string_view text);
+std::string trimmed_wide(std::string_view text);
 
 } // namespace layerfem

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <layerfem/input/input_error.h>
+#include <layerfem/input/text.h>
 
+#include <set>
 #include <string>
 #include <vector>
 
@@ -26,12 +28,15 @@ void check_list_commas(const Entry &entry, bool items_are_whole);
 template <typename Read>
 auto distinct_list(const Entry &entry, const Read &read) {
   std::vector<decltype(read(entry))> values;
-  for (const auto &item : items(entry, ',')) {
-    const auto value = read(item);
-    if (std::find(values.begin(), values.end(), value) != values.end())
-      entry.reject("lists " + item.text + " twice");
-    values.push_back(value);
-  }
+  std::set<decltype(read(entry))> seen;
+  Faults faults;
+  for (const auto &item : items(entry, ','))
+    faults.check([&] {
+      values.push_back(read(item));
+      if (!seen.insert(values.back()).second)
+        entry.reject("lists " + in_quotes(item.text) + " twice");
+    });
+  faults.throw_if_any();
   return values;
 }
 

@@ -11,7 +11,8 @@ namespace layerfem {
 
 std::vector<std::string> result_columns(const std::vector<std::string> &norms);
 /// `solution` is the path of the solve's files without an extension, or empty.
-std::string result_line(const Result &result, const std::string &solution);
+std::vector<std::string> result_fields(const Result &result, const std::string &solution);
+std::string result_line(Result result, const std::string &solution);
 
 std::string probe_header(const std::vector<std::string> &coordinates);
 std::string probe_lines(const Result &result);

@@ -1,9 +1,9 @@
 #pragma once
 
 #include <layerfem/output/folder.h>
+#include <layerfem/output/listener.h>
 #include <layerfem/output/report.h>
 #include <layerfem/output/terminal.h>
-#include <layerfem/postprocess/samples.h>
 
 #include <optional>
 
@@ -17,22 +17,18 @@ std::string solve_name(const Settings &settings, const std::string &method, doub
 std::vector<std::string> planned_files(const Settings &settings, unsigned ranks);
 
 /// Saves and prints each solve as it finishes, and writes the documents at the end.
-class Recorder {
+class Recorder : public Listener {
 public:
   Recorder(const std::string &title, const Settings &settings,
            const std::vector<std::string> &coordinates, OutputFolder &folder, bool quiet);
 
-  void progress(const std::string &text, bool is_long) { terminal.progress(text, is_long); }
-  /// Only the first remark on a topic is kept.
-  void remark(const std::string &topic, const Remark &remark);
-  /// Saves one rank's part of a distributed solution, unless it is empty.
-  void save_piece(const std::string &name, unsigned rank, const Samples &piece);
-  /// If pieces were saved, `samples` only names the fields.
-  void record(const Result &result, const std::optional<Samples> &samples,
-              std::optional<Sketch> sketch);
+  void progress(const std::string &text, bool is_long) override {
+    terminal.progress(text, is_long);
+  }
+  void remark(const Remark &remark) override { report.remarks.push_back(remark); }
+  void save_piece(const std::string &name, unsigned rank, const Samples &piece) override;
+  void record(Outcome outcome) override;
   void finish(const std::vector<std::string> &all_methods);
-
-  const std::vector<Result> &results() const { return report.results; }
 
 private:
   std::vector<Figure> draw_figures(const std::vector<std::string> &all_methods);
@@ -41,7 +37,7 @@ private:
   Report report;
   OutputFolder &folder;
   Terminal terminal;
-  std::set<std::string> topics;
+
   GrowingFile results_file;
   std::optional<GrowingFile> probes_file;
   std::optional<GrowingFile> collection;

@@ -19,7 +19,8 @@ struct Column {
   std::function<std::string(const Result &)> text;
 };
 
-/// A run with several meshes has a table for each eps. Any other has one, with a column for eps.
+/// A run with several meshes has a table for each eps. Any other has one, with a column for eps
+/// if there are several. An eps that nothing uses is not shown.
 bool has_table_per_epsilon(const Settings &settings);
 
 /// The columns that say something in this run, but for the status.

@@ -15,4 +15,7 @@ std::optional<Field<1>> model_solution(const Problem<1> &problem);
 /// paper's w and theta.
 Profile reduced_solution(const Problem<1> &problem, bool from_inflow);
 
+/// Whether the reduced solutions w and theta exist and differ, so that there is a layer between.
+bool has_reduced_pair(const Problem<1> &problem);
+
 } // namespace layerfem

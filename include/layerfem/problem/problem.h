@@ -46,7 +46,8 @@ public:
 private:
   bool has_constant_velocity() const;
   void check_diffusion(const Entry &entry) const;
-  void survey_boundary(const Settings &settings);
+  /// Returns whether a Dirichlet or Robin part fixes the level of u.
+  bool survey_boundary(const Settings &settings);
 
   std::vector<Field<dim>> fields;
   std::vector<BoundaryCondition> conditions; ///< in order of precedence

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <layerfem/study/outcome.h>
+#include <layerfem/postprocess/outcome.h>
 #include <layerfem/study/setup.h>
 
 #include <functional>

@@ -6,8 +6,11 @@
 /// MPI, as far as the study needs it. Without a running MPI there is one rank.
 namespace layerfem::ranks {
 
-/// Starts MPI, which Trilinos needs even on one rank. A second call does nothing.
+/// Starts MPI, which Trilinos needs even on one rank, and solves on all ranks. A second call does
+/// nothing.
 void start();
+/// For a library: starts MPI unless the host has, and solves on this process alone.
+void start_alone();
 /// Ends MPI if it runs. All ranks must call it.
 void stop();
 /// Whether mpirun or the like started this process.
@@ -16,6 +19,7 @@ bool were_launched();
 void abort_others(int status);
 
 unsigned count();
+unsigned machines();
 unsigned own();
 inline bool is_first() {
   return own() == 0;

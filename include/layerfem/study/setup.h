@@ -26,4 +26,8 @@ struct Setup {
   double most_bytes = 0; ///< what the largest solve will take, roughly
 };
 
+/// Throws InputError. If the problem is faulty, the rest is checked on a plain one in its place.
+template <int dim>
+std::unique_ptr<Setup<dim>> set_up(const Settings &settings, double epsilon);
+
 } // namespace layerfem

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <layerfem/input/settings.h>
+#include <layerfem/output/listener.h>
 
 #include <memory>
 #include <string>
@@ -8,24 +9,23 @@
 
 namespace layerfem {
 
-class Recorder;
-
 /// The methods and norms that the program has.
 Vocabulary vocabulary();
 
 /// The solves of one parameter file.
 class Study {
 public:
-  /// Checks all that can be checked without solving. Throws InputError. The settings must outlive
-  /// the study.
-  static std::unique_ptr<Study> prepare(const Settings &settings);
+  /// Checks all that can be checked without solving. Throws one InputError with all the faults.
+  static std::unique_ptr<Study> prepare(const InputFile &input,
+                                        const std::vector<std::string> &overrides);
   virtual ~Study() = default;
 
+  virtual const Settings &settings() const = 0;
   virtual std::vector<std::string> coordinates() const = 0;
   /// Doubts about the input that do not stop the run.
   virtual std::vector<std::string> warnings() const = 0;
-  /// Collective. Only the first rank has a recorder. Returns whether every solve succeeded.
-  virtual bool run(Recorder *recorder) = 0;
+  /// Collective. Only the first rank has a listener. Returns whether every solve succeeded.
+  virtual bool run(Listener *listener, bool with_sketches) = 0;
 };
 
 } // namespace layerfem

@@ -1,4 +1,4 @@
-#include <layerfem/study/outcome.h>
+#include <layerfem/study/outcome_transfer.h>
 
 #include <layerfem/study/ranks.h>
 

@@ -10,13 +10,10 @@ namespace layerfem {
 
 /// All that one solve leaves behind.
 struct Outcome {
-  Result result;                  ///< without rates
+  Result result;
   std::optional<Samples> samples; ///< of this rank's cells
   std::optional<Sketch> sketch;
   std::map<std::string, Remark> remarks; ///< by topic
 };
-
-/// Collective: the outcome of `rank`, on the first rank.
-Outcome fetch_outcome(unsigned rank, Outcome &own);
 
 } // namespace layerfem

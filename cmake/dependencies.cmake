@@ -1,0 +1,61 @@
+# Finds the libraries, and gathers all that compiling needs in the target layerfem_dependencies.
+
+if(DEFINED ENV{DEAL_II_DIR} AND NOT DEAL_II_DIR)
+  set(DEAL_II_DIR "$ENV{DEAL_II_DIR}" CACHE PATH "Where deal.II is installed" FORCE)
+endif()
+# The deal.II that was asked for must not give way to the system's, or to that of an earlier run.
+if(DEAL_II_DIR)
+  unset(deal.II_DIR CACHE)
+  find_package(deal.II QUIET PATHS "${DEAL_II_DIR}" NO_DEFAULT_PATH)
+  if(NOT deal.II_FOUND)
+    message(FATAL_ERROR "DEAL_II_DIR is ${DEAL_II_DIR}, but no deal.II is installed there.")
+  endif()
+else()
+  find_package(deal.II QUIET)
+  if(NOT deal.II_FOUND)
+    message(FATAL_ERROR "deal.II was not found. Install Debian's libdeal.ii-dev, as ./run does, "
+                        "or set DEAL_II_DIR.")
+  endif()
+endif()
+if(DEAL_II_VERSION VERSION_LESS 9.4)
+  message(FATAL_ERROR "The deal.II in ${deal.II_DIR} is too old: it has version "
+                      "${DEAL_II_VERSION}, and layerfem needs 9.4.")
+endif()
+set(lacking)
+foreach(feature Trilinos MPI p4est LAPACK)
+  string(TOUPPER ${feature} name)
+  if(NOT DEAL_II_WITH_${name})
+    list(APPEND lacking ${feature})
+  endif()
+endforeach()
+if(lacking)
+  list(JOIN lacking ", " lacking)
+  message(FATAL_ERROR "The deal.II in ${deal.II_DIR} was built without ${lacking}, which "
+                      "layerfem needs.")
+endif()
+if(DEAL_II_WITH_64BIT_INDICES)
+  message(FATAL_ERROR "The deal.II in ${deal.II_DIR} has 64-bit indices. layerfem needs 32.")
+endif()
+
+find_package(Boost REQUIRED COMPONENTS program_options serialization)
+find_package(Threads REQUIRED)
+find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
+find_library(MUPARSER_LIBRARY muparser REQUIRED)
+
+# deal.II's own target macro would add Debian's -g and loop unrolling, which double the build time.
+set(deal_build RELEASE)
+if(CMAKE_BUILD_TYPE STREQUAL Debug OR NOT DEAL_II_BUILD_TYPE MATCHES Release)
+  set(deal_build DEBUG)
+endif()
+
+add_library(layerfem_dependencies INTERFACE)
+target_include_directories(layerfem_dependencies INTERFACE ${PROJECT_SOURCE_DIR}/include)
+target_include_directories(layerfem_dependencies SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS}
+                                                                  ${MUPARSER_INCLUDE_DIR})
+target_compile_definitions(layerfem_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS}
+                                                           ${DEAL_II_USER_DEFINITIONS_${deal_build}})
+target_compile_options(layerfem_dependencies INTERFACE -Wall -Wextra -Wpedantic
+                                                       $<$<BOOL:${LAYERFEM_WERROR}>:-Werror>)
+target_link_libraries(layerfem_dependencies INTERFACE ${DEAL_II_LIBRARIES_${deal_build}}
+                      ${MUPARSER_LIBRARY} Boost::serialization Threads::Threads)
+target_link_options(layerfem_dependencies INTERFACE LINKER:--as-needed)

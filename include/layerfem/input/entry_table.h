@@ -1,0 +1,42 @@
+#pragma once
+
+#include <layerfem/input/declarations.h>
+#include <layerfem/input/input_error.h>
+
+#include <filesystem>
+#include <map>
+#include <set>
+
+namespace layerfem {
+
+/// The text of every entry, with its place. Names are matched in any letter case.
+class EntryTable {
+public:
+  /// Holds the defaults, whose place is `file_name`.
+  EntryTable(const Vocabulary &vocabulary, const std::string &file_name);
+
+  /// The section's declared name. Throws InputError.
+  std::string section_named(const std::string &name, const std::string &place) const;
+  /// `section` is a declared name, or empty. A mesh file lies in `folder`. Throws InputError.
+  void set(const std::string &section, const std::string &key, const std::string &value,
+           const std::string &place, const std::filesystem::path &folder);
+  /// From now on each entry may be set once more.
+  void allow_overrides() { already_set.clear(); }
+
+  const Entry &operator[](const std::string &name) const { return entries.at(name); }
+  Entry default_of(const std::string &name) const;
+  std::map<std::string, std::string> values() const;
+  bool is_empty() const { return !sets_an_entry; }
+
+private:
+  const Declaration &declaration_of(const std::string &section, const std::string &key,
+                                    const std::string &place) const;
+
+  std::vector<Declaration> declared;
+  std::string default_place;
+  std::map<std::string, Entry> entries;
+  std::set<std::string> already_set;
+  bool sets_an_entry = false;
+};
+
+} // namespace layerfem

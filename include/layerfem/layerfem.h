@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#define LAYERFEM_EXPORT __attribute__((visibility("default")))
+
+/// layerfem as a library: parameters in, results and solutions out. It writes no files.
+namespace layerfem {
+
+/// Bad input: a line for each fault, with its place, entry and cause.
+class LAYERFEM_EXPORT InputError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// One solve.
+struct LAYERFEM_EXPORT Row {
+  /// The text of its line in results.csv, by column.
+  std::map<std::string, std::string> columns;
+  /// Values by point: "x", "y", "z", "u", and "exact" or "reference", "error" and "w" where they
+  /// apply. In 1D the points ascend. Empty with `Solutions = false`, or if there is no solution.
+  std::map<std::string, std::vector<double>> solution;
+  /// The points of the cells, 2^dim each, with x running fastest.
+  std::vector<unsigned> corners;
+  /// u at each of the `Probes`.
+  std::vector<double> probes;
+
+  /// A column's number; NaN where it has none. Throws std::out_of_range for an unknown column.
+  double operator[](const std::string &column) const;
+  /// If not, the column "status" says why.
+  bool ok() const { return columns.at("status") == "ok"; }
+};
+
+struct Results {
+  std::vector<Row> rows;
+  std::vector<std::string> warnings; ///< doubts about the numbers
+  std::vector<std::string> notes;    ///< help in reading them
+};
+
+/// Solves all that the text of a parameter file asks for, with overrides like "Mesh/Cells=128".
+/// Throws InputError. Calls from several threads take turns.
+LAYERFEM_EXPORT Results run(const std::string &parameters,
+                            const std::vector<std::string> &overrides = {});
+
+/// The same for a file, beside which its includes and its mesh are found.
+LAYERFEM_EXPORT Results run_file(const std::string &path,
+                                 const std::vector<std::string> &overrides = {});
+
+} // namespace layerfem

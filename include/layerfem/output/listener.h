@@ -1,0 +1,21 @@
+#pragma once
+
+#include <layerfem/postprocess/outcome.h>
+
+namespace layerfem {
+
+/// Hears of a study's solves as they happen.
+class Listener {
+public:
+  virtual ~Listener() = default;
+
+  virtual void progress(const std::string & /*text*/, bool /*is_long*/) {}
+  virtual void remark(const Remark &remark) = 0;
+  /// One rank's part of a distributed solution. All come before `record`, whose samples then only
+  /// name the fields.
+  virtual void save_piece(const std::string & /*name*/, unsigned /*rank*/,
+                          const Samples & /*piece*/) {}
+  virtual void record(Outcome outcome) = 0;
+};
+
+} // namespace layerfem

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <layerfem/postprocess/sketch.h>
+
+#include <cmath>
+#include <string>
+#include <vector>
+
+/// What the gnuplot scripts are made of.
+namespace layerfem::gnuplot {
+
+class Script {
+public:
+  Script(const std::string &name, int width, int height);
+
+  void add(const std::string &commands) { text += commands + "\n"; }
+  void curve(const Polyline &points, const std::string &look);
+  /// One pixel a value. Where there is none, the background shows.
+  void image(const Sketch::Map &map);
+  /// Draws the curves and images added since the last plot.
+  void plot();
+
+  std::string text;
+
+private:
+  unsigned blocks = 0;
+  std::vector<std::string> curves;
+};
+
+struct Extent {
+  double low = HUGE_VAL;
+  double high = -HUGE_VAL;
+
+  void include(const Polyline &points, int axis);
+};
+
+std::string colour(std::size_t style);
+std::string titled(const std::string &label);
+std::string range(const std::string &axis, double from, double to);
+/// A logarithmic axis with at most about seven labelled powers of ten.
+std::string decades(const std::string &axis, double from, double to);
+
+} // namespace layerfem::gnuplot

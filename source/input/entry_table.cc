@@ -1,0 +1,80 @@
+#include <layerfem/input/entry_table.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/input/text_file.h>
+
+namespace layerfem {
+
+EntryTable::EntryTable(const Vocabulary &vocabulary, const std::string &file_name)
+    : declared(declarations(vocabulary)), default_place(file_name + " (default)") {
+  for (const auto &declaration : declared)
+    entries[declaration.name()] = {declaration.default_value, default_place, declaration.name()};
+}
+
+Entry EntryTable::default_of(const std::string &name) const {
+  const auto declaration = std::find_if(declared.begin(), declared.end(),
+                                        [&](const auto &one) { return one.name() == name; });
+  return {declaration->default_value, default_place, name};
+}
+
+std::map<std::string, std::string> EntryTable::values() const {
+  std::map<std::string, std::string> result;
+  for (const auto &[name, entry] : entries)
+    result[name] = entry.text;
+  return result;
+}
+
+std::string EntryTable::section_named(const std::string &name, const std::string &place) const {
+  const std::string typed = folded(without_typography(name));
+  std::vector<std::string> sections;
+  for (const auto &declaration : declared) {
+    if (folded(declaration.section) == typed)
+      return declaration.section;
+    if (sections.empty() || sections.back() != declaration.section)
+      sections.push_back(declaration.section);
+  }
+  throw InputError(place + ": unknown subsection " + in_quotes(name) + ". " +
+                   suggestion(name, sections));
+}
+
+const Declaration &EntryTable::declaration_of(const std::string &section, const std::string &key,
+                                              const std::string &place) const {
+  const std::string typed = folded(without_typography(key));
+  std::vector<std::string> homes;
+  std::vector<std::string> keys;
+  for (const auto &declaration : declared) {
+    const bool same_key = folded(declaration.key) == typed;
+    if (same_key && declaration.section == section)
+      return declaration;
+    if (same_key)
+      homes.push_back(declaration.section);
+    if (section.empty() || declaration.section == section)
+      keys.push_back(declaration.key);
+  }
+  if (!homes.empty())
+    throw InputError(place + ": " + key + ": belongs in subsection " + joined(homes, " or "));
+  throw InputError(place + ": unknown entry " + in_quotes(key) + ". " + suggestion(key, keys));
+}
+
+void EntryTable::set(const std::string &section, const std::string &key, const std::string &value,
+                     const std::string &place, const std::filesystem::path &folder) {
+  const Declaration &declaration = declaration_of(section, key, place);
+  Entry &entry = entries[declaration.name()];
+  Entry given{trimmed_wide(value), place, entry.name};
+  if (!already_set.insert(entry.name).second)
+    given.reject("is set twice, first at " + entry.place);
+  if (!is_path_key(key))
+    given.text = trimmed(without_typography(value));
+  // In full, so that the saved parameters find the mesh from any folder.
+  else if (declaration.key == "File" && !given.text.empty())
+    given.text = std::filesystem::absolute(folder / given.text).string();
+  if (given.text.find_first_of(std::string("\r\n\0", 3)) != std::string::npos ||
+      (!given.text.empty() && given.text.back() == '\\') ||
+      (!is_path_key(key) && given.text.find('#') != std::string::npos))
+    given.reject(in_quotes(given.text) +
+                 ": a parameter file cannot hold a value with #, a line break or a last \\");
+  entry = given;
+  sets_an_entry = true;
+}
+
+} // namespace layerfem

@@ -1,0 +1,70 @@
+#include <layerfem/layerfem.h>
+
+#include <layerfem/output/data_files.h>
+#include <layerfem/study/ranks.h>
+#include <layerfem/study/study.h>
+
+#include <charconv>
+#include <cmath>
+#include <mutex>
+
+namespace layerfem {
+namespace {
+
+class Collector : public Listener {
+public:
+  explicit Collector(const Settings &settings) : names(result_columns(settings.errors.columns())) {}
+
+  void remark(const Remark &remark) override {
+    (remark.is_warning ? results.warnings : results.notes).push_back(remark.text);
+  }
+
+  void record(Outcome outcome) override {
+    Row &row = results.rows.emplace_back();
+    const auto fields = result_fields(outcome.result, "");
+    for (std::size_t i = 0; i < names.size(); ++i)
+      row.columns[names[i]] = fields[i];
+    for (const auto &probe : outcome.result.probes)
+      row.probes.push_back(probe.back());
+    if (!outcome.samples)
+      return;
+    for (auto *group : {&outcome.samples->coordinates, &outcome.samples->fields})
+      for (auto &column : *group)
+        row.solution[column.name] = std::move(column.values);
+    row.corners = std::move(outcome.samples->corners);
+  }
+
+  Results results;
+
+private:
+  std::vector<std::string> names;
+};
+
+Results run_input(const InputFile &input, const std::vector<std::string> &overrides) {
+  static std::mutex one_at_a_time;
+  const std::lock_guard lock(one_at_a_time);
+  const auto study = Study::prepare(input, overrides);
+  ranks::start_alone();
+  Collector collector(study->settings());
+  study->run(&collector, false);
+  return std::move(collector.results);
+}
+
+} // namespace
+
+double Row::operator[](const std::string &column) const {
+  const std::string &text = columns.at(column);
+  double value = NAN;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
+Results run(const std::string &parameters, const std::vector<std::string> &overrides) {
+  return run_input({"parameters", parameters}, overrides);
+}
+
+Results run_file(const std::string &path, const std::vector<std::string> &overrides) {
+  return run_input({path}, overrides);
+}
+
+} // namespace layerfem

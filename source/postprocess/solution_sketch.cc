@@ -1,0 +1,80 @@
+#include <layerfem/postprocess/solution_sketch.h>
+
+#include <layerfem/input/text.h>
+#include <layerfem/postprocess/evaluation.h>
+#include <layerfem/problem/model_solution.h>
+
+namespace layerfem {
+namespace {
+
+std::vector<double> spaced(double from, double to, unsigned steps) {
+  std::vector<double> points;
+  for (unsigned i = 0; i <= steps; ++i)
+    points.push_back(static_cast<double>(point_between(from, to, 2.0L * i / steps - 1)));
+  return points;
+}
+
+} // namespace
+
+Sketch interval_sketch(const Problem<1> &problem, const Solution<1> &solution,
+                       const Reference<1> *reference, Limit limit) {
+  const Profile u = profile_of(solution);
+  LabelledProfile exact;
+  if (reference != nullptr)
+    exact = {reference->kind == "numerical" ? "reference"
+             : reference->kind == "reduced" ? "w"
+                                            : "exact",
+             &reference->u.profile()};
+  if (limit == Limit::true_solution || !has_reduced_pair(problem))
+    return sketch(u, exact, {});
+  const Profile w = reduced_solution(problem, true);
+  const Profile theta = reduced_solution(problem, false);
+  const double start = problem.lower[0];
+  const Profile mean = w.derivative().antiderivative((w(start) + theta(start)) / 2);
+  std::vector<LabelledProfile> reduced{{"(w + θ)/2", &mean}};
+  if (limit == Limit::both_reduced)
+    reduced = {{"θ", &theta}, {"w", &w}};
+  if (limit == Limit::both_reduced && exact.label == "w")
+    reduced.pop_back();
+  return sketch(u, exact, reduced);
+}
+
+template <int dim>
+Sketch map_sketch(const Problem<dim> &problem, const Solution<dim> &solution,
+                  const Reference<dim> *reference) {
+  const Point<dim> middle = (problem.lower + problem.upper) / 2;
+  std::array<std::vector<double>, dim> axes;
+  for (int d = 0; d < dim; ++d)
+    axes[d] = d < 2 ? spaced(problem.lower[d], problem.upper[d], d == 0 ? 300 : 200)
+                    : std::vector<double>{middle[d]};
+  Sketch sketch;
+  sketch.map = {axes[0], axes[1], values_on_grid(solution, axes), middle[1],
+                "y = " + rounded_text(middle[1], 6)};
+  if (dim == 3)
+    sketch.map.cut_name += ", z = " + rounded_text(middle[dim - 1], 6);
+
+  axes[0] = spaced(problem.lower[0], problem.upper[0], 4096);
+  axes[1] = {middle[1]};
+  const auto cut = values_on_grid(solution, axes);
+  Sketch::Panel &panel = sketch.panels.emplace_back();
+  panel.axis_label = "x";
+  panel.from = problem.lower[0];
+  panel.to = problem.upper[0];
+  panel.reference.label = "exact";
+  auto x = position_of(middle);
+  for (std::size_t i = 0; i < cut.size(); ++i) {
+    x[0] = axes[0][i];
+    panel.solution.push_back({axes[0][i], cut[i]});
+    if (reference != nullptr)
+      panel.reference.points.push_back(
+          {axes[0][i], std::isnan(cut[i]) ? NAN : reference->u.value(x)});
+  }
+  panel.solution = envelope(panel.solution);
+  panel.reference.points = envelope(panel.reference.points);
+  return sketch;
+}
+
+template Sketch map_sketch(const Problem<2> &, const Solution<2> &, const Reference<2> *);
+template Sketch map_sketch(const Problem<3> &, const Solution<3> &, const Reference<3> *);
+
+} // namespace layerfem

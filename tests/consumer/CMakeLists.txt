@@ -1,0 +1,5 @@
+cmake_minimum_required(VERSION 3.18)
+project(consumer CXX)
+find_package(layerfem REQUIRED)
+add_executable(consumer main.cc)
+target_link_libraries(consumer layerfem::layerfem)

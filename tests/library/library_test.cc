@@ -1,0 +1,86 @@
+#include <layerfem/layerfem.h>
+
+#include <gtest/gtest.h>
+
+#include <malloc.h>
+
+#include <cmath>
+#include <filesystem>
+#include <fstream>
+#include <future>
+
+// Through the public header and the shared library alone.
+namespace {
+
+const std::string model = "subsection Problem\n set Epsilon = 0.1, 0.01\nend\n"
+                          "subsection Mesh\n set Cells = 10, 20\nend\n";
+
+/// Of -eps u'' + u' = 1 with zero ends.
+double exact(double x, double eps) {
+  return x - std::exp((x - 1) / eps) * std::expm1(-x / eps) / std::expm1(-1 / eps);
+}
+
+TEST(Library, ReturnsRowsAndSolutions) {
+  const auto results =
+      layerfem::run(model, {"Discretization/Methods=exponential-pg", "Output/Probes=0.5; 0.9"});
+  ASSERT_EQ(results.rows.size(), 4U);
+  EXPECT_TRUE(results.warnings.empty());
+  for (const auto &row : results.rows) {
+    EXPECT_TRUE(row.ok());
+    EXPECT_EQ(row.columns.at("method"), "exponential-pg");
+    EXPECT_EQ(std::isnan(row["L2_rate"]), row["cells"] == 10);
+    EXPECT_THROW(row["L3"], std::out_of_range);
+    ASSERT_EQ(row.solution.at("x").size(), row["cells"] + 1);
+    EXPECT_EQ(row.corners.size(), 2 * row["cells"]);
+    for (std::size_t i = 0; i < row.solution.at("x").size(); ++i)
+      EXPECT_NEAR(row.solution.at("u")[i], exact(row.solution.at("x")[i], row["epsilon"]), 1e-13);
+    EXPECT_NEAR(row.probes.at(1), exact(0.9, row["epsilon"]), 1e-13);
+  }
+}
+
+TEST(Library, ReportsBadInputAndFailuresAndGoesOn) {
+  try {
+    layerfem::run("subsection Problem\n set Source = 2x\nend\n");
+    ADD_FAILURE();
+  } catch (const layerfem::InputError &error) {
+    EXPECT_EQ(std::string(error.what()).rfind("parameters:2: Problem/Source: ", 0), 0U);
+  }
+  EXPECT_THROW(layerfem::run_file("no such file"), layerfem::InputError);
+  const auto singular = layerfem::run("", {"Problem/Epsilon=0", "Discretization/Methods=galerkin"});
+  EXPECT_FALSE(singular.rows.at(0).ok());
+  EXPECT_TRUE(layerfem::run(model).rows.at(0).ok());
+}
+
+TEST(Library, SolvesAFileAndNeitherWritesNorPrints) {
+  std::string folder = testing::TempDir() + "layerfemXXXXXX";
+  ASSERT_NE(mkdtemp(folder.data()), nullptr);
+  std::filesystem::current_path(folder);
+  std::ofstream("plane.prm") << "subsection Boundary\n set Dirichlet = x + 2*y\nend\n";
+  testing::internal::CaptureStdout();
+  const auto row = layerfem::run_file("plane.prm", {"Problem/Dimension=2", "Mesh/Cells=3",
+   "Mesh/Tolerance=1e-3", "Discretization/Degree=1"}).rows[0];
+  EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
+  ASSERT_EQ(row.solution.at("u").size(), 16U);
+  for (std::size_t i = 0; i < 16; ++i)
+    EXPECT_NEAR(row.solution.at("u")[i], row.solution.at("x")[i] + 2 * row.solution.at("y")[i],
+                1e-12);
+  std::filesystem::current_path("/");
+  EXPECT_EQ(std::filesystem::remove_all(folder), 2U);
+}
+
+TEST(Library, RepeatsItselfWithoutGrowing) {
+  const auto solve = [] {
+    return layerfem::run("", {"Discretization/Methods=spls", "Mesh/Cells=16"}).rows[0].solution;
+  };
+  const auto first = solve();
+  const auto in_use = mallinfo2().uordblks;
+  for (unsigned call = 0; call < 100; ++call)
+    ASSERT_EQ(solve(), first);
+  EXPECT_LT(mallinfo2().uordblks, in_use + 100'000);
+  auto one = std::async(std::launch::async, solve);
+  auto other = std::async(std::launch::async, solve);
+  EXPECT_EQ(one.get(), first);
+  EXPECT_EQ(other.get(), first);
+}
+
+} // namespace
