@@ -17,6 +17,13 @@ bool is_path_key(const std::string &key) {
   return folded(key) == "file" || folded(key) == "directory";
 }
 
+std::string list_separator(const std::string &key) {
+  for (const char *name : {"epsilon", "constants", "cells", "refinements", "methods", "norms"})
+    if (folded(key) == name)
+      return ", ";
+  return "; ";
+}
+
 std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
   return {
       {"Problem", "Dimension", "1", "1, 2 or 3."},

@@ -1,12 +1,11 @@
 #include <layerfem/input/expression.h>
 
-#include <layerfem/input/limits.h>
+#include <layerfem/input/formula_text.h>
 #include <layerfem/input/text.h>
 
 #include <muParser.h>
 
 #include <array>
-#include <cctype>
 #include <cmath>
 #include <mutex>
 #include <optional>
@@ -38,82 +37,6 @@ void define_functions(mu::Parser &parser) {
       "if", +[](double condition, double yes, double no) { return condition != 0 ? yes : no; });
   parser.DefineConst("pi", M_PI);
   parser.DefineConst("_pi", M_PI);
-}
-
-bool is_digit(char letter) {
-  return std::isdigit(static_cast<unsigned char>(letter)) != 0;
-}
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
-void check_form(const Entry &entry) {
-  const std::string &text = entry.text;
-  if (text.empty())
-    entry.reject("a value is missing");
-  if (text.size() > limits::expression_length)
-    entry.reject("is longer than the limit of " + std::to_string(limits::expression_length) +
-                 " characters");
-  int depth = 0;
-  for (std::size_t i = 0; i < text.size(); ++i) {
-    depth += static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
-    if (depth > limits::expression_nesting)
-      entry.reject("nests brackets deeper than the limit of " +
-                   std::to_string(limits::expression_nesting));
-    if (text[i] == ',' && depth == 0)
-      entry.reject(in_quotes(text) + " has a comma outside a function call. Write decimals with "
-                                     "a point, as in 0.5.");
-    const bool compares =
-        text[i + 1] == '=' || (i > 0 && std::string("<>=!").find(text[i - 1]) != std::string::npos);
-    if (text[i] == '=' && !compares)
-      entry.reject(in_quotes(text) +
-                   " assigns. Give the right-hand side alone, or compare with ==.");
-    if (!is_name_letter(text[i]) &&
-        std::string("+-*/^().,<>=!&|?: \t").find(text[i]) == std::string::npos)
-      entry.reject(in_quotes(text) + " has a character that no expression uses, at position " +
-                   std::to_string(i + 1));
-  }
-}
-
-/// The text as muParser wants it: names in their declared case, "1d-3" as "1e-3", "sin (x)" as
-/// "sin(x)". Rejects unknown names, and adds the others to `used`.
-std::string normalised(const Entry &entry, const std::vector<std::string> &names,
-                       std::set<std::string> &used) {
-  const std::string &text = entry.text;
-  std::string result;
-  for (std::size_t i = 0; i < text.size();) {
-    const std::size_t start = i;
-    if (is_digit(text[i]) || text[i] == '.') {
-      i = std::min(text.find_first_not_of("0123456789.", i), text.size());
-      result += text.substr(start, i - start);
-      if (i + 1 < text.size() && std::string("eEdD").find(text[i]) != std::string::npos &&
-          (is_digit(text[i + 1]) || text[i + 1] == '-' || text[i + 1] == '+')) {
-        result += 'e';
-        ++i;
-      } else if (is_name_letter(text[i]) || text[i] == '(')
-        entry.reject(in_quotes(text) + " lacks an operator after " + text.substr(start, i - start) +
-                     ". Write products with *, as in 2*x.");
-    } else if (is_name_letter(text[i])) {
-      while (is_name_letter(text[i]))
-        ++i;
-      const auto typed = text.substr(start, i - start);
-      auto name = std::find(names.begin(), names.end(), typed);
-      if (name == names.end())
-        name = std::find(names.begin(), names.end(), folded(typed));
-      if (name == names.end())
-        entry.reject(in_quotes(text) + " uses the unknown name " + in_quotes(typed) + ". " +
-                     (typed == "y" || typed == "z"
-                          ? "The problem's dimension has no such coordinate."
-                          : suggestion(typed, names)));
-      used.insert(*name);
-      result += *name;
-      if (const auto next = text.find_first_not_of(" \t", i);
-          next != std::string::npos && text[next] == '(')
-        i = next;
-    } else
-      result += text[i++];
-  }
-  return result;
 }
 
 /// Writes "^2" as the postfix operator "'", which gives the same number ten times as fast as pow.
@@ -165,7 +88,6 @@ void Expression::use_lane(unsigned lane) {
 Expression::Expression(const Entry &entry, const Scope &scope,
                        const std::vector<std::string> &variables)
     : parser(new Parser{entry, scope, variables}) {
-  check_form(entry);
   try {
     parser->lanes[0] = std::make_unique<Evaluator>(scope, variables);
     mu::Parser &formula = parser->lanes[0]->formula;

@@ -15,14 +15,27 @@ constexpr std::size_t deepest = 3;
 
 class Scanner {
 public:
-  Scanner(const std::string &text, const std::string &file_name)
-      : text(text), file_name(file_name) {}
+  Scanner(const std::string &text, std::string file_name)
+      : text(text), file_name(std::move(file_name)) {}
 
   std::vector<JsonValue> read() {
     read_object();
     if (peek() != '\0')
       fail("the end of the file");
     return std::move(values);
+  }
+
+  /// The next character that is no blank and no comment.
+  char peek() {
+    for (; next < text.size(); ++next) {
+      if (text[next] == '#' || text.compare(next, 2, "//") == 0)
+        next = std::min(text.find('\n', next), text.size()) - 1;
+      else if (text[next] == '\n')
+        ++line;
+      else if (text[next] != ' ' && text[next] != '\t')
+        break;
+    }
+    return text[next];
   }
 
 private:
@@ -35,12 +48,6 @@ private:
            (next < text.size()
                 ? "this is " + in_quotes(text.substr(next, text.find('\n', next) - next))
                 : "the file ends"));
-  }
-
-  char peek() {
-    for (; next < text.size() && std::string(" \t\n").find(text[next]) != std::string::npos; ++next)
-      line += text[next] == '\n' ? 1 : 0;
-    return text[next];
   }
 
   bool take(char sign) {
@@ -78,7 +85,7 @@ private:
   std::string read_scalar() {
     if (peek() == '"')
       return read_string();
-    const auto end = std::min(text.find_first_of(",:[]{}\" \t\n", next), text.size());
+    const auto end = std::min(text.find_first_of(",:[]{}\"# \t\n", next), text.size());
     if (end == next)
       fail("a value");
     const std::string word = text.substr(next, end - next);
@@ -103,18 +110,24 @@ private:
     });
   }
 
-  void read_value() {
-    const unsigned first_line = line;
+  template <typename ReadItem>
+  std::vector<std::string> read_list(const ReadItem &read_item) {
     std::vector<std::string> items;
     if (take('['))
-      read_items(']', [&] { items.push_back(read_scalar()); });
+      read_items(']', [&] { items.push_back(read_item()); });
     else
-      items.push_back(read_scalar());
-    values.push_back({keys, joined(items, ", "), first_line});
+      items.push_back(read_item());
+    return items;
+  }
+
+  void read_value() {
+    const unsigned first_line = line;
+    const auto read_item = [&] { return joined(read_list([&] { return read_scalar(); }), ", "); };
+    values.push_back({keys, read_list(read_item), first_line});
   }
 
   const std::string &text;
-  const std::string &file_name;
+  std::string file_name;
   std::size_t next = 0;
   unsigned line = 1;
   std::vector<JsonValue::Key> keys;
@@ -122,6 +135,10 @@ private:
 };
 
 } // namespace
+
+bool is_json(const std::string &text) {
+  return Scanner(text, "").peek() == '{';
+}
 
 std::vector<JsonValue> json_values(const std::string &text, const std::string &file_name) {
   return Scanner(text, file_name).read();

@@ -35,14 +35,12 @@ public:
 
   void read(const InputFile &input) {
     const std::string text = input.text(limits::parameter_file_bytes);
-    const auto start = text.find_first_not_of(" \t\n");
-    const bool is_json = start != std::string::npos && text[start] == '{';
-    const auto values = is_json ? json_values(text, input.name()) : std::vector<JsonValue>();
+    const auto values = is_json(text) ? json_values(text, input.name()) : std::vector<JsonValue>();
     open_files.emplace_back(input.path);
     result.files.emplace_back(input.path);
     for (const auto &value : values)
       faults.check([&] { read_json_value(value, input.name()); });
-    if (!is_json)
+    if (!is_json(text))
       read_lines(text, input.name());
     open_files.pop_back();
   }
@@ -72,12 +70,13 @@ private:
     const std::vector<std::string> parts{"value",   "default_value",       "documentation",
                                          "pattern", "pattern_description", "actions"};
     const std::string part = keys.size() > 2 ? folded(keys[2].name) : parts[0];
+    const std::string &key = keys[keys.size() > 1 ? 1 : 0].name;
     if (part == parts[0])
-      result.entries.set(section, keys[keys.size() > 1 ? 1 : 0].name, value.text, place(value.line),
+      result.entries.set(section, key, joined(value.items, list_separator(key)), place(value.line),
                          folder());
     else if (std::count(parts.begin(), parts.end(), part) == 0)
-      throw InputError(place(value.line) + ": unknown part " + in_quotes(part) +
-                       " of an entry. Its text belongs under \"value\".");
+      throw InputError(place(value.line) + ": " + section + "/" + in_quotes(key) + " has a member " + in_quotes(part) +
+                       ". Give the entry as one text, by itself or under \"value\".");
   }
 
   void read_lines(const std::string &text, const std::string &file_name) {
@@ -120,7 +119,7 @@ private:
   }
 
   void include(const std::string &name, const std::string &place) {
-    const auto path = folder() / name;
+    const auto path = folder() / with_home(name);
     try {
       std::error_code ignored;
       for (const auto &open : open_files)

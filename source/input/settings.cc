@@ -24,7 +24,8 @@ auto filled_list(const Entry &entry, const Read &read) {
 std::vector<NamedFormula> definitions(const Entry &entry, char separator, char sign,
                                       std::vector<std::string> taken) {
   std::vector<NamedFormula> result;
-  for (const auto &item : items(entry, separator)) {
+  Faults faults;
+  for (const auto &item : items(entry, separator)) faults.check([&] {
     const auto at = item.text.find(sign);
     const auto name = trimmed(item.text.substr(0, at));
     if (at == std::string::npos)
@@ -36,7 +37,8 @@ std::vector<NamedFormula> definitions(const Entry &entry, char separator, char s
       entry.reject("the name " + in_quotes(name) + " is taken");
     taken.push_back(name);
     result.push_back({name, entry.part(trimmed(item.text.substr(at + 1)))});
-  }
+  });
+  faults.throw_if_any();
   return result;
 }
 
@@ -46,6 +48,12 @@ std::vector<NamedFormula> by_part(const Entry &entry) {
   for (const auto &item : items(entry, ';')) {
     const auto colon = item.text.find(':');
     const bool named = colon < item.text.find('?');
+    const auto colons = std::count(item.text.begin(), item.text.end(), ':');
+    const auto equals = item.text.find('=');
+    if (colons > 1 + std::count(item.text.begin(), item.text.end(), '?') ||
+        (colons == 0 && equals != std::string::npos && item.text[equals + 1] != '=' &&
+         is_identifier(trimmed(item.text.substr(0, equals)))))
+      entry.reject(in_quotes(entry.text) + " is not of the form \"left: 0; right: 1\"");
     if (named && colon == 0)
       entry.reject(in_quotes(item.text) + " names no boundary part");
     for (const auto &part : items(entry.part(named ? item.text.substr(0, colon) : "all"), ','))

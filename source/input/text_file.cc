@@ -9,6 +9,7 @@
 #include <array>
 #include <cerrno>
 #include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <filesystem>
 #include <memory>
@@ -91,6 +92,11 @@ std::string InputFile::bytes(std::size_t most_bytes) const {
 
 std::string InputFile::text(std::size_t most_bytes) const {
   return decoded(bytes(most_bytes), name());
+}
+
+std::string with_home(const std::string &path) {
+  const char *home = std::getenv("HOME");
+  return home != nullptr && (path + "/").rfind("~/", 0) == 0 ? home + path.substr(1) : path;
 }
 
 std::string decoded(const std::string &bytes, const std::string &name) {

@@ -73,7 +73,7 @@ void check_list_commas(const Entry &entry, bool items_are_whole) {
     if (items_are_whole ? text[comma + 1] == '0' : follows_whole_number && !precedes_decimal)
       entry.reject(in_quotes(text) +
                    " seems to have a decimal comma or a thousands separator. "
-                   "Write 0.001 or 1000, and a space after each comma of a list.");
+                   "Write decimals with a point, and a space after each comma of a list.");
   }
 }
 

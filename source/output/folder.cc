@@ -4,10 +4,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include <array>
 #include <cerrno>
-#include <climits>
-#include <csignal>
 #include <cstring>
 #include <fstream>
 #include <iterator>
@@ -19,24 +16,6 @@ namespace fs = std::filesystem;
 
 constexpr const char *list_name = ".layerfem-files";
 constexpr const char *partial_name = ".layerfem-partial";
-
-/// For the signal handler, which may not allocate.
-std::array<char, PATH_MAX> partial_path{};
-
-[[noreturn]] void fail(const fs::path &path, const std::string &cause = std::strerror(errno)) {
-  throw OutputError(path.string() + ": cannot be written: " + cause);
-}
-
-bool write_at(int file, const std::string &text, off_t offset) {
-  for (std::size_t done = 0; done < text.size();) {
-    const auto count =
-        pwrite(file, text.data() + done, text.size() - done, offset + static_cast<off_t>(done));
-    if (count < 0 && errno != EINTR)
-      return false;
-    done += std::max<ssize_t>(count, 0);
-  }
-  return true;
-}
 
 bool is_present(const fs::path &path) {
   std::error_code ignored;
@@ -66,40 +45,7 @@ std::string obstacle_in(fs::path folder) {
                                                   : folder.string() + ": " + std::strerror(errno);
 }
 
-extern "C" void remove_partial_file(int signal) {
-  unlink(partial_path.data());
-  std::signal(signal, SIG_DFL);
-  std::raise(signal);
-}
-
 } // namespace
-
-Descriptor &Descriptor::operator=(Descriptor &&other) noexcept {
-  std::swap(number, other.number);
-  return *this;
-}
-
-Descriptor::~Descriptor() {
-  if (number >= 0)
-    close(number);
-}
-
-GrowingFile::GrowingFile(const fs::path &path, std::string footer)
-    : path(path), footer(std::move(footer)), file(open(path.c_str(), O_WRONLY | O_CLOEXEC)) {
-  if (file.get() < 0)
-    fail(path);
-}
-
-void GrowingFile::append(const std::string &text) {
-  const off_t size = lseek(file.get(), 0, SEEK_END);
-  const off_t end = size - static_cast<off_t>(footer.size());
-  if (write_at(file.get(), text + footer, end))
-    return;
-  const std::string cause = std::strerror(errno);
-  if (ftruncate(file.get(), size) == 0)
-    write_at(file.get(), footer, end);
-  fail(path, cause);
-}
 
 OutputFolder::OutputFolder(fs::path path, Entry place, const std::vector<std::string> &planned,
                            const std::vector<fs::path> &inputs, const std::string &parameter_text)
@@ -174,8 +120,8 @@ void OutputFolder::clear() {
       still_ours += name + "\n";
     else if (fs::remove(root / name, ignored) && fs::path(name).has_parent_path())
       rmdir((root / name).parent_path().c_str()); // succeeds with the folder's last file
-  if (ftruncate(list.get(), 0) != 0 || !write_at(list.get(), still_ours, 0))
-    fail(root / list_name);
+  if (ftruncate(list.get(), 0) != 0 || !list.write_at(still_ours, 0))
+    throw OutputError::at(root / list_name);
 }
 
 void OutputFolder::write(const std::string &name, const std::string &content) {
@@ -184,38 +130,20 @@ void OutputFolder::write(const std::string &name, const std::string &content) {
     return;
   if (written.count(name) == 0) {
     if (is_present(target))
-      fail(target, "it exists and no run of layerfem wrote it");
-    if (!write_at(list.get(), name + "\n", lseek(list.get(), 0, SEEK_END)))
-      fail(root / list_name);
+      throw OutputError::at(target, "it exists and no run of layerfem wrote it");
+    if (!list.write_at(name + "\n", lseek(list.get(), 0, SEEK_END)))
+      throw OutputError::at(root / list_name);
     written.insert(name);
   }
   std::error_code ignored;
   fs::create_directories(target.parent_path(), ignored);
-  const fs::path partial = root / partial_name;
-  partial_path.at(partial.string().copy(partial_path.data(), partial_path.size() - 1)) = '\0';
-  unlink(partial.c_str());
-  const Descriptor file(open(partial.c_str(), O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666));
-  if (file.get() < 0 || !write_at(file.get(), content, 0) ||
-      rename(partial.c_str(), target.c_str()) != 0) {
-    const std::string cause = std::strerror(errno);
-    unlink(partial.c_str());
-    fail(target, cause);
-  }
+  write_whole(target, root / partial_name, content);
 }
 
 GrowingFile OutputFolder::start(const std::string &name, const std::string &header,
                                 const std::string &footer) {
   write(name, header + footer);
   return {root / name, footer};
-}
-
-void clean_up_on_interrupt() {
-  for (const int signal : {SIGINT, SIGTERM, SIGHUP})
-    if (std::signal(signal, remove_partial_file) == SIG_IGN && signal == SIGHUP)
-      std::signal(signal, SIG_IGN); // under nohup
-  // A file size limit and a closed pipe are errors to report, not reasons to lose the results.
-  std::signal(SIGXFSZ, SIG_IGN);
-  std::signal(SIGPIPE, SIG_IGN);
 }
 
 } // namespace layerfem

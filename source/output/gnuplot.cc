@@ -1,6 +1,6 @@
 #include <layerfem/output/gnuplot.h>
 
-#include <layerfem/output/folder.h>
+#include <layerfem/output/file.h>
 
 #include <fcntl.h>
 #include <spawn.h>
@@ -10,8 +10,20 @@
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <vector>
 
 namespace layerfem {
+namespace {
+
+/// A list that ends in null, as exec wants it.
+std::vector<char *> pointers_to(std::vector<std::string> &texts) {
+  std::vector<char *> pointers(texts.size() + 1);
+  for (std::size_t i = 0; i < texts.size(); ++i)
+    pointers[i] = texts[i].data();
+  return pointers;
+}
+
+} // namespace
 
 std::string draw_svg(const std::filesystem::path &script) {
   std::array<int, 2> ends{};
@@ -25,13 +37,16 @@ std::string draw_svg(const std::filesystem::path &script) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, script.c_str(), O_RDONLY, 0);
   posix_spawn_file_actions_adddup2(&actions, writer.get(), STDOUT_FILENO);
-  std::array<std::string, 5> words{"gnuplot", "--default-settings", "-e", "to_standard_output=1",
-                                   "/dev/stdin"};
-  std::array<char *, 6> arguments{};
-  for (std::size_t i = 0; i < words.size(); ++i)
-    arguments[i] = words[i].data();
+  std::vector<std::string> words{"gnuplot", "--default-settings", "-e", "to_standard_output=1",
+                                 "/dev/stdin"};
+  // In a locale without UTF-8, gnuplot warns at every plot.
+  std::vector<std::string> variables{"LC_ALL=C.UTF-8"};
+  for (char **variable = environ; *variable != nullptr; ++variable)
+    if (std::strncmp(*variable, "LC_ALL=", std::strlen("LC_ALL=")) != 0)
+      variables.emplace_back(*variable);
   pid_t child = 0;
-  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, arguments.data(), environ);
+  const int error = posix_spawnp(&child, "gnuplot", &actions, nullptr, pointers_to(words).data(),
+                                 pointers_to(variables).data());
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0)
     throw GnuplotMissing(std::strerror(error));

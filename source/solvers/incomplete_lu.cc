@@ -180,9 +180,9 @@ void IncompleteLu::vmult(Vector &x, const Vector &rhs) const {
   for (std::size_t column = 0; column < places.size(); ++column)
     work[places[column]] = imported[column];
   substitute(work.data(), work.data());
-  // Epetra puts a rank's own columns first, and they are one range of numbers.
+  // A rank's own rows are one range of numbers.
   if (const int rows = matrix.NumMyRows(); rows > 0)
-    std::copy_n(&work[places.front()], rows, x.begin());
+    std::copy_n(&work[places[matrix.LCID(matrix.GRID(0))]], rows, x.begin());
 }
 
 } // namespace layerfem

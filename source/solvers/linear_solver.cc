@@ -41,7 +41,7 @@ public:
     x.reinit(system.load);
     const double last_change = refine(x);
     const double size = u_size(x);
-    if (!inverse->has_factors()) // iterations would not have converged on a singular system
+    if (!inverse->has_factors() && system.is_model_problem) // a singular method would have stalled
       return {iterations, last_change};
     Vector shape(x.block(system.u_block()));
     shape = 1;
@@ -103,15 +103,18 @@ private:
   /// How far u moves if each equation is off by a random rounding error in a term of this size.
   double response(const Vector &sizes) {
     std::minstd_rand generator(1 + sizes.local_range().first);
-    std::uniform_real_distribution<double> rounding(-DBL_EPSILON, DBL_EPSILON);
+    // Iterations converge on a nearly singular system if the load hardly excites it, and may then
+    // return any of its solutions. Errors of one sign excite it by at least about one row's share.
+    const bool iterates = !inverse->has_factors();
+    std::uniform_real_distribution<double> rounding(iterates ? 0 : -DBL_EPSILON, DBL_EPSILON);
+    const double reduction = iterates ? 0.03 / std::sqrt(sizes.size()) : correction_reduction;
     double largest = 0;
     // With few equations, one draw is too likely to miss the direction that matters.
     for (unsigned draw = 0; draw < (sizes.size() < 1000 ? 3 : 1); ++draw) {
       rhs = 0;
       std::transform(sizes.begin(), sizes.end(), rhs.block(0).begin(),
                      [&](double size) { return size * rounding(generator); });
-      inverse->apply(change, rhs, correction_reduction, settings.max_iterations);
-      largest = std::max(u_size(change), largest);
+      inverse->apply(change, rhs, reduction, settings.max_iterations); largest = std::max(u_size(change), largest);
     }
     return largest;
   }

@@ -22,7 +22,7 @@ struct Job {
 
   void choose_folder(const Request &request, const std::vector<fs::path> &all_inputs) {
     const Entry &given = settings.output.directory;
-    fs::path path = request.output.empty() ? given.text : request.output;
+    fs::path path = with_home(request.output.empty() ? given.text : request.output);
     const bool is_shared =
         request.files.size() > 1 && (!request.output.empty() || given.place == "--set");
     if (path.empty())

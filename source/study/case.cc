@@ -13,6 +13,7 @@
 
 #include <layerfem/problem/model_solution.h>
 #include <layerfem/solvers/solve_failure.h>
+#include <layerfem/study/checks.h>
 #include <layerfem/study/ranks.h>
 #include <layerfem/study/tolerance.h>
 

@@ -1,7 +1,8 @@
 #include <layerfem/study/ranks.h>
 
+#include <layerfem/input/input_error.h>
 #include <layerfem/mesh/communicator.h>
-#include <layerfem/output/folder.h>
+#include <layerfem/output/file.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/base/multithread_info.h>

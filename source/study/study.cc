@@ -4,6 +4,7 @@
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/norms.h>
 #include <layerfem/study/case.h>
+#include <layerfem/study/checks.h>
 #include <layerfem/study/computed_reference.h>
 #include <layerfem/study/memory.h>
 #include <layerfem/study/outcome_transfer.h>

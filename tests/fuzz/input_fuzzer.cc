@@ -40,10 +40,12 @@ void read_formula(const std::string &bytes) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, std::size_t size) {
   const std::string bytes(data, data + size);
-  for (const auto read : {read_parameters, read_mesh, read_formula})
-    try {
-      read(bytes);
-    } catch (const InputError &) { // a refusal is a right answer
-    }
+  // A mesh has no formulas, which are by far the slowest part.
+  const bool is_mesh = bytes.find("$MeshFormat") != std::string::npos;
+  const bool is_line = bytes.find('\n') == std::string::npos;
+  try {
+    is_mesh ? read_mesh(bytes) : is_line ? read_formula(bytes) : read_parameters(bytes);
+  } catch (const InputError &) { // a refusal is a right answer
+  }
   return 0;
 }

@@ -145,6 +145,14 @@ class MeshFiles(ProgramTest):
                                for number in range(len(forms))])
         self.assertEqual(len({run.rows[0].max for run in runs}), 1)
 
+    def test_iterations_do_not_hide_a_nearly_singular_system(self):
+        """u = 1, but the boundary reaches upstream by only exp(-1/eps)."""
+        large = dict(dimension=2, cells=151, epsilon=1e-3, source=0, norms="", solutions="false")
+        for run in self.solve_all([dict(velocity="x - 0.5; y - 0.5", dirichlet=1, **large),
+                                   dict(velocity="1; 0.3", dirichlet="right: 1", **large)],
+                                  status=1):
+            self.assertIn("singular", run.rows[0].status)
+
     def test_an_oblique_flow_needs_no_factorisation(self):
         run = self.solve(dimension=2, cells=200, velocity="2; -3", source=-1, dirichlet="x + y",
                          methods="supg, streamline-diffusion, upwind-pg", probes="0.3, 0.6",

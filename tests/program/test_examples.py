@@ -1,12 +1,14 @@
 """The files under parameters/ run, and give what their comments say."""
 import math
+import os
 
 from harness import ROOT, ProgramTest
 
 
 class Examples(ProgramTest):
     def test_all_run_without_a_warning(self):
-        runs = self.run_files(sorted((ROOT / "parameters").glob("*.prm")))
+        runs = self.run_files(sorted((ROOT / "parameters").glob("*.prm")),
+                              env=dict(os.environ, LC_ALL="C"))
         self.assertNotRegex(runs[0].text, "(?i)warning")
         self.assertIn("ParaView: open output/quick-start/solution.pvd", runs[0].text)
 

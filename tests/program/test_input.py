@@ -1,8 +1,9 @@
 """Bad input is refused before anything is written; ordinary input is read."""
 import json
+import os
 import resource
 
-from harness import ROOT, ProgramTest, parameter_text
+from harness import ROOT, ProgramTest, parameter_text, read_rows
 
 BAD_ENTRIES = [  # entry, value, part of the message
     ("epsilon", "-1e-3", "negative"), ("epsilon", "0,001", "decimal comma"),
@@ -13,6 +14,10 @@ BAD_ENTRIES = [  # entry, value, part of the message
     ("source", "sine(x)", '"sin'), ("source", "sqrt(x-2)", "not finite"),
     ("source", "1/(x-0.3)", "not integrable"), ("source", "h", "unknown name"),
     ("source", "(" * 100000 + "x" + ")" * 100000, "limit"), ("source", "`ls`", "character"),
+    ("source", "max(0,5, x)", "decimal comma"), ("source", "MIN (x,1,5)", "decimal comma"),
+    ("source", "x**2", "^"), ("source", "1 // load", "#"), ("source", "x > 0 & x < 1", "&&"),
+    ("source", "1e-3x", "after 1e-3"), ("dirichlet", "left: 1, right: 0", "; right"),
+    ("dirichlet", "left = 1", "left: 0"),
     ("constants", "k=0,5", "comma"), ("constants", "pi=3", "taken"),
     ("diffusion", "x - 0.5", "negative"), ("diffusion", "1/x", "not integrable"),
     ("diffusion", "log(x - 0.5)", "not finite"), ("velocity", "1; 0", "components"),
@@ -132,12 +137,24 @@ class GoodInput(ProgramTest):
                  clean.replace(" ", "\u00a0").replace("-", "\u2212").encode(),
                  clean.replace("0.001", "10^-3").replace("16", "2^4").encode(),
                  clean.replace("0.001", "1d-3").replace("- 2", "\\\n - 2").encode(),
-                 '{"problem": {"Epsilon": [1E-3], "Source": "1 \\u2212 2*x"}, '
-                 '"Mesh": {"Cells": 16}, "Discretization": {"Methods": {"value": "SPLS"}}}'.encode("utf-16")]
+                 '// mine\n{"problem": { # f\n"Epsilon": [1E-3], "Source": "1 \\u2212 2*x"}, '
+                 '"Mesh": {"Cells": 16}, '
+                 '"Discretization": {"Methods": {"value": "SPLS"}}}'.encode("utf-16")]
         paths = [self.folder / f"é {i}.prm" for i in range(len(forms))]
         for path, form in zip(paths, forms):
             path.write_bytes(form)
         self.assertEqual(len({run.rows[0].L2 for run in self.run_files(paths)}), 1)
+
+    def test_json_arrays_and_the_home_folder(self):
+        (self.folder / "a.json").write_text(json.dumps({
+            "Problem": {"Dimension": 2, "Velocity": [1, 0.5], "Source": "max(0,2) + min(1, 0, 3)"},
+            "Boundary": {"Dirichlet": ["left: 2*y", "all: x + 2*y"]},
+            "Mesh": {"Upper corner": [2, 1], "Cells": [2, 3]},
+            "Output": {"Probes": [[0.5, 0.5], [2, 0.25]], "Directory": "~/out", "Report": False}}))
+        self.run_files([self.folder / "a.json"], env=dict(os.environ, HOME=self.folder / "home"))
+        probes = read_rows(self.folder / "home/out/probes.csv")
+        for probe, exact in zip(probes, [1.5, 2.5] * 2, strict=True):
+            self.assert_close(probe.u, exact, 1e-12)
 
     def test_an_eps_that_nothing_uses(self):
         self.assertNotIn("eps =", self.solve(diffusion=1).text)

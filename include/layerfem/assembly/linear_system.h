@@ -15,7 +15,8 @@ using BlockVector = dealii::TrilinosWrappers::MPI::BlockVector;
 /// on the diagonal, and their unknowns are zero.
 struct LinearSystem {
   int dim = 1; ///< of the mesh, on which the cost of a factorisation depends
-  dealii::TrilinosWrappers::BlockSparseMatrix matrix;
+  bool is_model_problem = false; ///< which is well conditioned, by the paper's analysis
+ dealii::TrilinosWrappers::BlockSparseMatrix matrix;
   BlockVector load;
   Vector row_sums;      ///< of B, free of its entries' rounding
   Vector row_sum_sizes; ///< of the terms in those sums, which may cancel next to the boundary

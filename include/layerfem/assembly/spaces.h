@@ -1,49 +1,11 @@
 #pragma once
 
+#include <layerfem/assembly/space.h>
 #include <layerfem/assembly/weak_form.h>
-#include <layerfem/mesh/mesh.h>
-
-#include <deal.II/fe/fe.h>
-#include <deal.II/lac/affine_constraints.h>
 
 #include <memory>
 
 namespace layerfem {
-
-using Index = dealii::types::global_dof_index;
-using Indices = dealii::ArrayView<const Index>;
-
-enum class BoundaryValues { given, zero, zero_everywhere };
-
-/// The degrees of freedom of a space, numbered over all ranks.
-struct Numbering {
-  Indices indices(unsigned cell) const {
-    return {&by_cell[static_cast<std::size_t>(cell) * per_cell], per_cell};
-  }
-  Index n_dofs() const { return owned.size(); }
-  /// The number of degrees of freedom that are not constrained, on all ranks.
-  std::size_t unknowns() const;
-
-  MPI_Comm ranks;
-  unsigned per_cell = 0;
-  std::vector<Index> by_cell;
-  /// By cell: whether all its degrees of freedom are this rank's, and free.
-  std::vector<bool> is_plain;
-  dealii::IndexSet owned; ///< one range, which begins at first_owned
-  Index first_owned = 0;
-  dealii::IndexSet relevant; ///< on this rank's cells and their neighbours
-  dealii::AffineConstraints<double> hanging_nodes;
-  dealii::AffineConstraints<double> constraints;
-};
-
-/// Continuous piecewise polynomials, constrained at hanging nodes and on the Dirichlet boundary.
-template <int dim>
-struct Space : Numbering {
-  Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem, BoundaryValues values);
-
-  const Mesh<dim> &mesh;
-  const dealii::FiniteElement<dim> &element;
-};
 
 /// A mesh with the trial and test spaces of one method.
 template <int dim>

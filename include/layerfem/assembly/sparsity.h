@@ -1,7 +1,7 @@
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>
-#include <layerfem/assembly/spaces.h>
+#include <layerfem/assembly/space.h>
 
 namespace layerfem {
 

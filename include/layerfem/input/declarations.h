@@ -35,6 +35,9 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary);
 /// Whether an entry with this key, as typed, holds a path, in which every character counts.
 bool is_path_key(const std::string &key);
 
+/// What joins the items of the entry with this key, as typed.
+std::string list_separator(const std::string &key);
+
 /// A parameter file, in deal.II's "prm" or "json" form, with `values` in place of the defaults.
 std::string parameter_text(const Vocabulary &vocabulary, const std::string &format,
                            const std::map<std::string, std::string> &values = {});

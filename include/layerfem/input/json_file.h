@@ -13,9 +13,11 @@ struct JsonValue {
   };
 
   std::vector<Key> keys;
-  std::string text; ///< an array's items are joined by ", "
+  std::vector<std::string> items; ///< of an array, or else one. An inner array is joined by ", "
   unsigned line;
 };
+
+bool is_json(const std::string &text);
 
 /// The values of a JSON object, in order. Boost's reader forgets their lines. Throws InputError.
 std::vector<JsonValue> json_values(const std::string &text, const std::string &file_name);

@@ -18,6 +18,9 @@ struct InputFile {
   std::string text(std::size_t most_bytes) const;
 };
 
+/// A path whose leading ~ is replaced by the home folder, as a shell would.
+std::string with_home(const std::string &path);
+
 /// UTF-8 with "\n" line ends, from UTF-8, UTF-16, UTF-32 or Windows-1252 with any line ends.
 /// Throws InputError, with `name` in the message, if the bytes are not text.
 std::string decoded(const std::string &bytes, const std::string &name);

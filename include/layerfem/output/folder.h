@@ -1,45 +1,14 @@
 #pragma once
 
 #include <layerfem/input/input_error.h>
+#include <layerfem/output/file.h>
 
 #include <filesystem>
 #include <set>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 namespace layerfem {
-
-/// A file could not be written. What was written before stays whole.
-class OutputError : public std::runtime_error {
-public:
-  using std::runtime_error::runtime_error;
-};
-
-/// An open file that closes itself.
-class Descriptor {
-public:
-  explicit Descriptor(int number = -1) : number(number) {}
-  Descriptor(Descriptor &&other) noexcept { std::swap(number, other.number); }
-  Descriptor &operator=(Descriptor &&other) noexcept;
-  ~Descriptor();
-  int get() const { return number; }
-
-private:
-  int number = -1;
-};
-
-/// A file that is whole after every addition, which goes in before its footer.
-class GrowingFile {
-public:
-  GrowingFile(const std::filesystem::path &path, std::string footer);
-  void append(const std::string &text);
-
-private:
-  std::filesystem::path path;
-  std::string footer;
-  Descriptor file;
-};
 
 /// A run's folder. A list in it records what runs wrote, and nothing else is ever replaced.
 class OutputFolder {
@@ -73,8 +42,5 @@ private:
   std::vector<std::filesystem::path> created; ///< by claim(), innermost first
   Descriptor list;
 };
-
-/// Makes an interrupt remove the file that is being written, before it ends the program.
-void clean_up_on_interrupt();
 
 } // namespace layerfem

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <layerfem/methods/method.h>
 #include <layerfem/postprocess/outcome.h>
 #include <layerfem/study/setup.h>
 

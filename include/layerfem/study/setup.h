@@ -1,17 +1,12 @@
 #pragma once
 
-#include <layerfem/methods/method.h>
+#include <layerfem/problem/problem.h>
 #include <layerfem/problem/reference.h>
 
+#include <memory>
 #include <optional>
 
 namespace layerfem {
-
-/// The degree that `method` is solved with.
-unsigned degree_for(const Settings &settings, const Method &method);
-
-/// Checks what does not depend on eps. Throws InputError.
-void check_combinations(const Settings &settings);
 
 /// All that the solves for one eps share, checked as far as it can be without solving.
 template <int dim>

@@ -1,0 +1,204 @@
+#include <layerfem/assembly/space.h>
+
+#include <deal.II/dofs/dof_accessor.h>
+#include <deal.II/dofs/dof_handler.h>
+#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/fe/fe_q.h>
+
+namespace layerfem {
+namespace {
+
+namespace mpi = dealii::Utilities::MPI;
+
+/// Kept, because an element of high degree takes longer to make than a small problem to solve.
+template <int dim>
+const dealii::FiniteElement<dim> &lagrange_element(unsigned degree) {
+  thread_local std::map<unsigned, dealii::FE_Q<dim>> elements;
+  return elements.try_emplace(degree, degree).first->second;
+}
+
+dealii::IndexSet range_of(Index size, Index first, Index end) {
+  dealii::IndexSet set(size);
+  set.add_range(first, end);
+  set.compress();
+  return set;
+}
+
+/// Fills a space's tables from a DoFHandler, which is not needed afterwards.
+template <int dim>
+class Enumerator {
+public:
+  explicit Enumerator(Space<dim> &space)
+      : space(space), mesh(space.mesh), dofs(mesh.triangulation()),
+        indices(space.element.n_dofs_per_cell()) {
+    dofs.distribute_dofs(space.element);
+    if (mesh.slab())
+      number_slab(along_axes());
+    else if constexpr (dim > 1)
+      number_forest(along_axes());
+    space.hanging_nodes.close();
+  }
+
+  void constrain_boundary(const Problem<dim> &problem, BoundaryValues values) {
+    // Where two parts meet, the one that takes precedence gives the value, on every rank alike.
+    std::map<Index, std::pair<const BoundaryCondition *, double>> fixed;
+    for (const auto &cell : boundary_cells) {
+      const auto geometry = mesh.geometry(cell);
+      read_indices(cell);
+      for (const unsigned face : cell->face_indices()) {
+        const auto id = mesh.boundary_id(cell, face);
+        const auto *condition =
+            id ? &problem.condition_at(geometry.face_centre(face), *id) : nullptr;
+        if (!id || (!condition->is_dirichlet && values != BoundaryValues::zero_everywhere))
+          continue;
+        for (unsigned i = 0; i < indices.size(); ++i)
+          if (space.element.unit_support_point(i)[face / 2] == face % 2)
+            if (auto &[source, value] = fixed[indices[i]];
+                source == nullptr || condition < source) {
+              source = condition;
+              value = values == BoundaryValues::given
+                          ? condition->value.evaluate(support_point(geometry, i).begin_raw())
+                          : 0;
+            }
+      }
+    }
+    for (const auto &[index, entry] : fixed)
+      if (!space.constraints.is_constrained(index)) {
+        space.constraints.add_line(index);
+        space.constraints.set_inhomogeneity(index, entry.second);
+      }
+    space.constraints.close();
+  }
+
+  void list_cells() {
+    space.first_owned = space.owned.n_elements() > 0 ? *space.owned.begin() : 0;
+    std::vector<bool> is_free(space.owned.n_elements(), true);
+    for (const auto &line : space.constraints.get_lines())
+      if (space.owned.is_element(line.index))
+        is_free[line.index - space.first_owned] = false;
+    space.per_cell = indices.size();
+    space.by_cell.reserve(indices.size() * mesh.n_cells());
+    for (const auto &cell : dofs.active_cell_iterators())
+      if (mesh.owns(cell)) {
+        read_indices(cell);
+        space.by_cell.insert(space.by_cell.end(), indices.begin(), indices.end());
+        space.is_plain.push_back(std::all_of(indices.begin(), indices.end(), [&](Index index) {
+          return index - space.first_owned < is_free.size() && is_free[index - space.first_owned];
+        }));
+      }
+  }
+
+private:
+  using DofCell = typename dealii::DoFHandler<dim>::active_cell_iterator;
+
+  struct Site {
+    std::array<double, dim> place; ///< in the triangulation
+    Index index;                   ///< among this rank's
+  };
+
+  Point<dim> support_point(const CellGeometry<dim> &cell, unsigned i) const {
+    return i < cell.n_vertices
+               ? cell.vertices[i]
+               : point_at<dim>(cell.position(position_of(space.element.unit_support_point(i))));
+  }
+
+  /// In this order a 1D matrix is banded, and an incomplete factorisation follows the flow well.
+  std::vector<Site> along_axes() {
+    const dealii::IndexSet &owned = dofs.locally_owned_dofs();
+    std::vector<Site> sites(owned.n_elements());
+    const Index first = sites.empty() ? 0 : *owned.begin();
+    for (const auto &cell : dofs.active_cell_iterators()) {
+      if (cell->is_artificial())
+        continue;
+      if (cell->at_boundary())
+        boundary_cells.push_back(cell);
+      cell->get_dof_indices(indices);
+      CellGeometry<dim> geometry;
+      for (unsigned v = 0; v < geometry.n_vertices; ++v)
+        geometry.vertices[v] = cell->vertex(v);
+      for (unsigned i = 0; i < indices.size(); ++i)
+        if (const Index index = indices[i] - first; index < sites.size()) {
+          const Point<dim> point = support_point(geometry, i);
+          std::copy(point.begin_raw(), point.end_raw(), sites[index].place.begin());
+          sites[index].index = index;
+        }
+    }
+    const auto precedes = [](const Site &one, const Site &other) {
+      return one.place < other.place;
+    };
+    if (!std::is_sorted(sites.begin(), sites.end(), precedes))
+      std::sort(sites.begin(), sites.end(), precedes);
+    return sites;
+  }
+
+  /// The slabs follow each other in that order, so a rank's numbers are only shifted.
+  void number_slab(const std::vector<Site> &sites) {
+    const auto before = [&](double layer) -> Index {
+      return std::partition_point(sites.begin(), sites.end(),
+                                  [&](const Site &site) { return site.place[0] < layer; }) -
+             sites.begin();
+    };
+    const bool is_last = mesh.slab()->to == sites.back().place[0];
+    const Index below = before(mesh.slab()->from);
+    const Index own = (is_last ? sites.size() : before(mesh.slab()->to)) - below;
+    Index end = 0;
+    MPI_Scan(&own, &end, 1, DEAL_II_DOF_INDEX_MPI_TYPE, MPI_SUM, space.ranks);
+    const Index size = mpi::sum(own, space.ranks);
+    const Index shift = end - own - below;
+    space.owned = range_of(size, end - own, end);
+    space.relevant = range_of(size, shift, shift + sites.size());
+    space.constraints.reinit(space.relevant);
+    numbers.resize(sites.size());
+    for (Index rank = 0; rank < sites.size(); ++rank)
+      numbers[sites[rank].index] = shift + rank;
+  }
+
+  void number_forest(const std::vector<Site> &sites) {
+    space.owned = dofs.locally_owned_dofs();
+    std::vector<Index> new_numbers(sites.size());
+    for (Index rank = 0; rank < sites.size(); ++rank)
+      new_numbers[sites[rank].index] = space.owned.nth_index_in_set(rank);
+    dofs.renumber_dofs(new_numbers);
+    space.relevant = dealii::DoFTools::extract_locally_relevant_dofs(dofs);
+    space.hanging_nodes.reinit(space.relevant);
+    dealii::DoFTools::make_hanging_node_constraints(dofs, space.hanging_nodes);
+    space.constraints.copy_from(space.hanging_nodes);
+  }
+
+  void read_indices(const DofCell &cell) {
+    cell->get_dof_indices(indices);
+    for (std::size_t i = 0; i < indices.size() && !numbers.empty(); ++i)
+      indices[i] = numbers[indices[i]];
+  }
+
+  Space<dim> &space;
+  const Mesh<dim> &mesh;
+  dealii::DoFHandler<dim> dofs;
+  std::vector<Index> numbers; ///< of a slab's degrees of freedom, over all ranks
+  std::vector<DofCell> boundary_cells;
+  std::vector<Index> indices;
+};
+
+} // namespace
+
+std::size_t Numbering::unknowns() const {
+  unsigned constrained = 0;
+  for (const auto &line : constraints.get_lines())
+    constrained += owned.is_element(line.index) ? 1 : 0;
+  return n_dofs() - mpi::sum(constrained, ranks);
+}
+
+template <int dim>
+Space<dim>::Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem,
+                  BoundaryValues values)
+    : mesh(mesh), element(lagrange_element<dim>(degree)) {
+  ranks = mesh.communicator();
+  Enumerator<dim> enumerator(*this);
+  enumerator.constrain_boundary(problem, values);
+  enumerator.list_cells();
+}
+
+#define INSTANTIATE(dim) template struct Space<dim>;
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem

@@ -1,0 +1,165 @@
+#include <layerfem/study/checks.h>
+
+#include <layerfem/input/limits.h>
+#include <layerfem/input/text.h>
+#include <layerfem/mesh/grading.h>
+#include <layerfem/output/data_files.h>
+#include <layerfem/postprocess/errors.h>
+#include <layerfem/study/memory.h>
+#include <layerfem/study/ranks.h>
+
+#include <set>
+
+namespace layerfem {
+namespace {
+
+/// Returns the bytes that the solve will take, roughly.
+double check_size(const Settings &settings, unsigned level, unsigned degree, bool is_saddle_point) {
+  const int dim = settings.problem.dimension;
+  const auto &file = settings.mesh.file;
+  const double cells =
+      file ? std::ldexp(file->cells.size(), static_cast<int>(level) * dim) : std::pow(level, dim);
+  const auto block = [&](unsigned p, unsigned q) {
+    return cells * std::pow((p + 1) * (q + 1) - 1, dim);
+  };
+  const double entries = is_saddle_point
+                             ? block(degree + 1, degree + 1) + 2 * block(degree + 1, degree) +
+                                   2 * block(degree, degree)
+                             : block(degree, degree);
+  const double bytes = 150 * dim * cells + 30 * entries;
+  const std::string mesh = rounded_text(cells, 10) + " cells";
+  if (entries > limits::matrix_entries)
+    settings.mesh.cells_entry.reject(mesh + " are beyond the limit of 32-bit matrix indices");
+  const double memory = memory_at_hand() * (dim > 1 ? ranks::machines() : 1);
+  if (bytes > memory)
+    settings.mesh.cells_entry.reject(mesh + " need about " + rounded_text(bytes / 1e9) +
+                                     " GB of memory; the limit here is " +
+                                     rounded_text(memory / 1e9) + " GB");
+  if (settings.errors.stability_constants && cells * degree > limits::stability_unknowns)
+    settings.errors.stability_entry.reject(
+        mesh + " of degree " + std::to_string(degree) + " are beyond the limit of " +
+        std::to_string(limits::stability_unknowns) + " unknowns");
+  return bytes;
+}
+
+/// Calls `visit(centre, h)` for each cell of a box, or of the mesh file before it is refined.
+/// May pass over cells on which `formula` has the same value as on the last.
+template <int dim, typename Visit>
+void visit_cells(const Problem<dim> &problem,
+                 const std::array<std::vector<double>, std::size_t{dim}> &nodes, unsigned level,
+                 const CellFormula<dim> &formula, const Visit &visit) {
+  if (problem.file) {
+    for (std::size_t i = 0; i < problem.file->cells.size(); ++i)
+      visit(problem.file_cell(i).centre(),
+            std::ldexp(problem.file_cell(i).size(), -static_cast<int>(level)));
+    return;
+  }
+  const std::size_t cells = formula.is_constant() ? 1 : std::lround(std::pow(level, dim));
+  double last_h = 0;
+  for (std::size_t cell = 0; cell < cells; ++cell) {
+    Point<dim> centre;
+    double h = 0;
+    const auto place = lattice_place<dim>(cell, level);
+    for (int d = 0; d < dim; ++d) {
+      centre[d] = (nodes[d][place[d]] + nodes[d][place[d] + 1]) / 2;
+      h = std::max(h, nodes[d][place[d] + 1] - nodes[d][place[d]]);
+    }
+    if (std::exchange(last_h, h) != h || formula.depends_on_centre())
+      visit(centre, h);
+  }
+}
+
+/// Evaluates the formulas that have a value on each cell.
+template <int dim>
+void check_cell_formulas(const Settings &settings, const Problem<dim> &problem, unsigned cells,
+                         unsigned degree) {
+  std::array<std::vector<double>, dim> nodes;
+  for (int d = 0; d < dim && !problem.file; ++d)
+    nodes[d] = box_nodes(problem, settings.mesh, cells, degree, d);
+  const auto largest_value = [&](const Entry &entry, bool may_be_negative) {
+    const CellFormula<dim> formula(entry, problem.scope, cells);
+    double largest = 0;
+    visit_cells(problem, nodes, cells, formula, [&](const Point<dim> &centre, double h) {
+      const double value = formula(centre, h);
+      if (!std::isfinite(value))
+        entry.reject(in_quotes(entry.text) + " is not finite on the cell at " + point_text(centre));
+      if (value < 0 && !may_be_negative)
+        entry.reject(in_quotes(entry.text) + " is negative at " + point_text(centre) +
+                     ". Its sign follows the flow by itself.");
+      largest = std::max(largest, std::abs(value));
+    });
+    return largest;
+  };
+  const DiscretizationSettings &given = settings.discretization;
+  Faults faults;
+  for (const Entry *entry : {&given.bubble_weight, &given.delta, &given.load_delta})
+    if (entry != &given.load_delta || !entry->text.empty())
+      faults.check([&] { largest_value(*entry, false); });
+  faults.check([&] {
+    if (largest_value(settings.errors.region, true) == 0 && settings.mesh.tolerance == 0 &&
+        !problem.file)
+      settings.errors.region.reject(in_quotes(settings.errors.region.text) +
+                                    " selects none of the cells for n = " + std::to_string(cells));
+  });
+  faults.check([&] { ErrorMeter<dim>(problem, settings.errors, cells); });
+  faults.throw_if_any();
+}
+
+} // namespace
+
+unsigned degree_for(const Settings &settings, const Method &method) {
+  if (settings.discretization.degree > 0)
+    return settings.discretization.degree;
+  if (settings.mesh.tolerance == 0 || !method.has_higher_degrees)
+    return 1;
+  return settings.problem.dimension == 1 ? 6 : 2;
+}
+
+void check_combinations(const Settings &settings) {
+  Faults faults;
+  std::vector<std::string> able;
+  for (const auto &method : all_methods())
+    if (method.has_higher_degrees)
+      able.push_back(method.name);
+  for (const auto &name : settings.discretization.methods)
+    if (settings.discretization.degree > 1 && !method_named(name).has_higher_degrees)
+      faults.add(settings.discretization.degree_entry.message(
+          name + " has degree 1 only. Higher degrees are for " + joined(able, ", ") + "."));
+
+  for (const auto &name : settings.discretization.methods)
+    if (settings.problem.dimension > method_named(name).highest_dimension)
+      faults.add(settings.discretization.methods_entry.message(
+          name + " is not available in this dimension. Use optimal-pg or supg."));
+  if (settings.errors.stability_constants && settings.problem.dimension > 1)
+    faults.add(settings.errors.stability_entry.message("is available in 1D only"));
+
+  const auto columns = result_columns(settings.errors.columns());
+  for (const auto &[name, formula] : settings.errors.custom_norms)
+    for (const auto &column : {name, name + "_rate"})
+      if (std::count(columns.begin(), columns.end(), column) > 1)
+        faults.add(formula.message(in_quotes(column) + " is a column of results.csv already"));
+  faults.throw_if_any();
+}
+
+template <int dim>
+double check_meshes(const Settings &settings, const Problem<dim> &problem) {
+  double bytes = 0;
+  for (const unsigned cells : settings.mesh.cells) {
+    std::set<unsigned> degrees;
+    for (const auto &name : settings.discretization.methods) {
+      const Method &method = method_named(name);
+      const auto form = method.weak_form<dim>({problem, settings.discretization, cells});
+      bytes = std::max(bytes, check_size(settings, cells, degree_for(settings, method),
+                                         form->test_space() == TestSpace::next_degree));
+      degrees.insert(degree_for(settings, method));
+    }
+    for (const unsigned degree : degrees)
+      check_cell_formulas(settings, problem, cells, degree);
+  }
+  return bytes;
+}
+
+#define INSTANTIATE(dim) template double check_meshes(const Settings &, const Problem<dim> &);
+LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
+
+} // namespace layerfem
