@@ -27,8 +27,8 @@ unsigned enriched_index(unsigned vertex, unsigned bubble_directions) {
   return numbering[place];
 }
 
-#define INSTANTIATE(dim) \
-  template class Spaces<dim>; \
+#define INSTANTIATE(dim)                                                                           \
+  template class Spaces<dim>;                                                                      \
   template unsigned enriched_index<dim>(unsigned, unsigned);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

@@ -122,7 +122,7 @@ template <int dim>
 void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
                      const WeakForm<dim> &form, LinearSystem &system) {
   system.dim = dim;
- system.is_model_problem = problem.is_model_problem();
+  system.is_model_problem = problem.is_model_problem();
   allocate_blocks(system, spaces.test(), spaces.trial());
   MethodBlocks method(system, spaces.test(), spaces.trial());
   std::optional<SaddlePointBlocks> others;

@@ -24,7 +24,7 @@ void check_foreign_signs(const Entry &entry) {
   };
   const char *advice = text.find("**") != std::string::npos   ? "Write powers with ^."
                        : text.find("//") != std::string::npos ? "Begin a comment with #."
-                       : is_single('&') || is_single('|') ? "Write &&, ||, or abs(x) for |x|."
+                       : is_single('&') || is_single('|')     ? "Write &&, ||, or abs(x) for |x|."
                                                               : nullptr;
   if (advice != nullptr)
     entry.reject(in_quotes(text) + " is not an expression. " + advice);
@@ -49,9 +49,10 @@ void check_argument_commas(const Entry &entry) {
           std::all_of(word.begin(), word.end(), is_digit))
         calls.back().splits_digits = true;
     } else if (text[i] == ')' && !calls.empty()) {
-      if (const Call &call = calls.back(); call.takes_any_number && call.splits_digits && call.commas > 1)
+      if (const Call &call = calls.back();
+          call.takes_any_number && call.splits_digits && call.commas > 1)
         entry.reject(in_quotes(entry.text) + " seems to have a decimal comma. Write decimals with "
-                                            "a point, and a space after each comma of a call.");
+                                             "a point, and a space after each comma of a call.");
       calls.pop_back();
     }
     if (is_name_letter(text[i]) || text[i] == '.')

@@ -75,7 +75,8 @@ private:
       result.entries.set(section, key, joined(value.items, list_separator(key)), place(value.line),
                          folder());
     else if (std::count(parts.begin(), parts.end(), part) == 0)
-      throw InputError(place(value.line) + ": " + section + "/" + in_quotes(key) + " has a member " + in_quotes(part) +
+      throw InputError(place(value.line) + ": " + section + "/" + in_quotes(key) +
+                       " has a member " + in_quotes(part) +
                        ". Give the entry as one text, by itself or under \"value\".");
   }
 

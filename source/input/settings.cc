@@ -25,19 +25,20 @@ std::vector<NamedFormula> definitions(const Entry &entry, char separator, char s
                                       std::vector<std::string> taken) {
   std::vector<NamedFormula> result;
   Faults faults;
-  for (const auto &item : items(entry, separator)) faults.check([&] {
-    const auto at = item.text.find(sign);
-    const auto name = trimmed(item.text.substr(0, at));
-    if (at == std::string::npos)
-      entry.reject(in_quotes(item.text) + " is not \"name" + sign +
-                   " value\". Write decimals with a point, not a comma.");
-    if (!is_identifier(name) || name.size() > 40)
-      entry.reject(in_quotes(name) + " is not a name of up to 40 letters, digits and _");
-    if (is_reserved(name) || std::count(taken.begin(), taken.end(), name) > 0)
-      entry.reject("the name " + in_quotes(name) + " is taken");
-    taken.push_back(name);
-    result.push_back({name, entry.part(trimmed(item.text.substr(at + 1)))});
-  });
+  for (const auto &item : items(entry, separator))
+    faults.check([&] {
+      const auto at = item.text.find(sign);
+      const auto name = trimmed(item.text.substr(0, at));
+      if (at == std::string::npos)
+        entry.reject(in_quotes(item.text) + " is not \"name" + sign +
+                     " value\". Write decimals with a point, not a comma.");
+      if (!is_identifier(name) || name.size() > 40)
+        entry.reject(in_quotes(name) + " is not a name of up to 40 letters, digits and _");
+      if (is_reserved(name) || std::count(taken.begin(), taken.end(), name) > 0)
+        entry.reject("the name " + in_quotes(name) + " is taken");
+      taken.push_back(name);
+      result.push_back({name, entry.part(trimmed(item.text.substr(at + 1)))});
+    });
   faults.throw_if_any();
   return result;
 }
@@ -63,7 +64,9 @@ std::vector<NamedFormula> by_part(const Entry &entry) {
 }
 
 bool mentions_epsilon(const std::map<std::string, std::string> &values) {
-  const auto is_name_letter = [](unsigned char letter) { return std::isalnum(letter) || letter == '_'; };
+  const auto is_name_letter = [](unsigned char letter) {
+    return std::isalnum(letter) || letter == '_';
+  };
   for (const auto &[name, value] : values) {
     const std::string text = " " + folded(value);
     for (auto at = text.find("eps"); at != std::string::npos; at = text.find("eps", at + 1))

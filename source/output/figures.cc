@@ -89,10 +89,10 @@ struct Planner {
       }
     const std::string name = "nodal-errors-eps" + exact_text(epsilon);
     if (series.size() > 1 && report.settings.mesh.tolerance == 0)
-      figures.push_back({name,
-                         "Where each method errs: " + epsilon_label(epsilon) +
-                             std::to_string(finest) + " cells.",
-                         epsilon, false, nodal_error_script(name, series), ""});
+      figures.push_back(
+          {name,
+           "Where each method errs: " + epsilon_label(epsilon) + std::to_string(finest) + " cells.",
+           epsilon, false, nodal_error_script(name, series), ""});
   }
 
   void add_solution(const Result &result, const Sketch &sketch) {

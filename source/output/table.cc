@@ -34,7 +34,8 @@ std::size_t widest(const Items &items, const Text &text, std::size_t least) {
 } // namespace
 
 bool has_table_per_epsilon(const Settings &settings) {
-  return settings.problem.epsilons.size() == 1 ? settings.problem.uses_epsilon : settings.mesh.cells.size() > 1;
+  return settings.problem.epsilons.size() == 1 ? settings.problem.uses_epsilon
+                                               : settings.mesh.cells.size() > 1;
 }
 
 std::vector<Column> table_columns(const Settings &settings) {

@@ -58,8 +58,9 @@ std::vector<BoundaryCondition> boundary_conditions(const BoundarySettings &setti
   const auto robin = by_part(settings.robin, parts, faults);
   faults.throw_if_any();
   if (dirichlet.back() && neumann.back())
-    neumann.back()->reject("\"all\" has a Dirichlet condition too, as it has by default. Name the parts, or leave "
-                           "Dirichlet empty with \"set Dirichlet =\".");
+    neumann.back()->reject(
+        "\"all\" has a Dirichlet condition too, as it has by default. Name the parts, or leave "
+        "Dirichlet empty with \"set Dirichlet =\".");
   if (dirichlet.back() && robin.back() && settings.neumann.empty() && settings.robin.size() == 1)
     robin.back()->reject("applies nowhere, since every part has a Dirichlet condition. Name its "
                          "part, as in \"right: 1\".");

@@ -114,7 +114,8 @@ private:
       rhs = 0;
       std::transform(sizes.begin(), sizes.end(), rhs.block(0).begin(),
                      [&](double size) { return size * rounding(generator); });
-      inverse->apply(change, rhs, reduction, settings.max_iterations); largest = std::max(u_size(change), largest);
+      inverse->apply(change, rhs, reduction, settings.max_iterations);
+      largest = std::max(u_size(change), largest);
     }
     return largest;
   }

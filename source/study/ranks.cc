@@ -73,7 +73,8 @@ void start() {
 }
 
 void stop() {
-  if (is_running()) MPI_Finalize();
+  if (is_running())
+    MPI_Finalize();
 }
 
 bool were_launched() {

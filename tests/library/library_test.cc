@@ -57,8 +57,10 @@ TEST(Library, SolvesAFileAndNeitherWritesNorPrints) {
   std::filesystem::current_path(folder);
   std::ofstream("plane.prm") << "subsection Boundary\n set Dirichlet = x + 2*y\nend\n";
   testing::internal::CaptureStdout();
-  const auto row = layerfem::run_file("plane.prm", {"Problem/Dimension=2", "Mesh/Cells=3",
-   "Mesh/Tolerance=1e-3", "Discretization/Degree=1"}).rows[0];
+  const auto row =
+      layerfem::run_file("plane.prm", {"Problem/Dimension=2", "Mesh/Cells=3", "Mesh/Tolerance=1e-3",
+                                       "Discretization/Degree=1"})
+          .rows[0];
   EXPECT_EQ(testing::internal::GetCapturedStdout(), "");
   ASSERT_EQ(row.solution.at("u").size(), 16U);
   for (std::size_t i = 0; i < 16; ++i)

@@ -14,9 +14,9 @@ using BlockVector = dealii::TrilinosWrappers::MPI::BlockVector;
 /// B u = f in one block, or [A B; B^T 0] [w; u] = [f; 0] in two by two. Constrained rows hold a 1
 /// on the diagonal, and their unknowns are zero.
 struct LinearSystem {
-  int dim = 1; ///< of the mesh, on which the cost of a factorisation depends
+  int dim = 1;                   ///< of the mesh, on which the cost of a factorisation depends
   bool is_model_problem = false; ///< which is well conditioned, by the paper's analysis
- dealii::TrilinosWrappers::BlockSparseMatrix matrix;
+  dealii::TrilinosWrappers::BlockSparseMatrix matrix;
   BlockVector load;
   Vector row_sums;      ///< of B, free of its entries' rounding
   Vector row_sum_sizes; ///< of the terms in those sums, which may cancel next to the boundary

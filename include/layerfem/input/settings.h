@@ -21,7 +21,7 @@ struct NamedFormula {
 struct ProblemSettings {
   int dimension = 1;
   std::vector<double> epsilons;
- bool uses_epsilon = true; ///< in any formula
+  bool uses_epsilon = true; ///< in any formula
   std::vector<NamedFormula> constants;
   Entry diffusion, velocity, reaction, source, exact_solution, exact_gradient;
 };
