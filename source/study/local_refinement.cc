@@ -91,6 +91,7 @@ Adapted<dim> solve_to_tolerance(const Problem<dim> &problem, const WeakForm<dim>
     // A threshold that is no round fraction keeps equal cells together, whatever their rounding.
     const double threshold = worst * std::max(0.0973, 0.487 * tolerance / comparison.estimate);
     std::vector<bool> marked;
+    marked.reserve(indicators.size());
     for (const double indicator : indicators)
       marked.push_back(indicator >= threshold);
     mesh->refine(marked);
