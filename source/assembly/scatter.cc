@@ -55,4 +55,29 @@ void VectorSum::add_constrained(unsigned cell, const double *local) {
                                               rows.indices(cell).begin(), vector);
 }
 
+MatrixWithSums::MatrixWithSums(Matrix &matrix, Vector &row_sums, const Numbering &rows,
+                               const Numbering &columns)
+    : matrix(matrix, rows, columns), row_sums(row_sums), sums(row_sums, rows), rows(rows),
+      columns(columns) {}
+
+void MatrixWithSums::add(unsigned cell, const LocalSystem &local) {
+  matrix.add(cell, local);
+  if (columns.is_plain[cell])
+    return sums.add(cell, local.row_sums.data());
+  free_sums = local.row_sums;
+  for (unsigned j = 0; j < local.columns; ++j)
+    if (const double share = columns.fixed_share(columns.indices(cell)[j]); share != 0)
+      for (unsigned i = 0; i < local.rows(); ++i)
+        free_sums[i] -= local(i, j) * share;
+  sums.add(cell, free_sums.data());
+}
+
+void MatrixWithSums::close() {
+  matrix.close();
+  sums.close();
+  for (const auto &line : rows.constraints.get_lines())
+    if (&rows == &columns && rows.owned.is_element(line.index))
+      row_sums.begin()[line.index - rows.first_owned] = 1;
+}
+
 } // namespace layerfem

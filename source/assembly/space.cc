@@ -188,6 +188,16 @@ std::size_t Numbering::unknowns() const {
   return n_dofs() - mpi::sum(constrained, ranks);
 }
 
+double Numbering::fixed_share(Index index) const {
+  const auto *entries = constraints.get_constraint_entries(index);
+  if (entries == nullptr)
+    return 0;
+  double share = 1;
+  for (const auto &entry : *entries)
+    share -= entry.second;
+  return share;
+}
+
 template <int dim>
 Space<dim>::Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem,
                   BoundaryValues values)

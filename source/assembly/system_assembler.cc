@@ -22,79 +22,73 @@ void allocate_blocks(LinearSystem &system, const Numbering &test, const Numberin
     allocate(system.matrix.block(1, 1), trial, trial, false);
     allocate(system.schur_factor, trial, trial);
     system.trial_product.reinit(system.schur_factor.trilinos_matrix(), false);
-    system.test_mass.reinit(test.owned, test.ranks);
+    for (Vector *vector : {&system.test_mass, &system.row_sums.A})
+      vector->reinit(test.owned, test.ranks);
+    for (Vector *vector : {&system.row_sums.zero, &system.row_sums.G, &system.row_sums.K})
+      vector->reinit(trial.owned, trial.ranks);
     owned.push_back(trial.owned);
   }
   system.matrix.collect_sizes();
   system.load.reinit(owned, test.ranks);
-  system.row_sums.reinit(system.load.block(0));
-  system.row_sum_sizes.reinit(system.row_sums);
+  for (Vector *vector : {&system.row_sums.B, &system.row_sum_sizes})
+    vector->reinit(system.load.block(0));
 }
 
 /// B and the load.
 class MethodBlocks {
 public:
   MethodBlocks(LinearSystem &system, const Numbering &test, const Numbering &trial)
-      : trial(trial), B(system.matrix.block(0, system.u_block()), test, trial),
-        load(system.load.block(0), test), row_sums(system.row_sums, test),
-        row_sum_sizes(system.row_sum_sizes, test), sum_sizes(test.per_cell) {}
+      : trial(trial), B(system.matrix.block(0, system.u_block()), system.row_sums.B, test, trial),
+        load(system.load.block(0), test), row_sum_sizes(system.row_sum_sizes, test),
+        sum_sizes(test.per_cell) {}
 
   void add(unsigned cell, const LocalSystem &local, const double *local_load) {
     B.add(cell, local);
-    const double *local_sums = local.row_sums.data();
     for (unsigned i = 0; i < sum_sizes.size(); ++i)
-      sum_sizes[i] = std::abs(local_sums[i]);
+      sum_sizes[i] = std::abs(local.row_sums[i]);
     if (!trial.is_plain[cell]) {
       lift_boundary_values(cell, local, local_load);
       local_load = lifted_load.data();
-      local_sums = free_sums.data();
     }
     load.add(cell, local_load);
-    row_sums.add(cell, local_sums);
     row_sum_sizes.add(cell, sum_sizes.data());
   }
 
   void close() {
     B.close();
-    for (VectorSum *vector : {&load, &row_sums, &row_sum_sizes})
-      vector->close();
+    load.close();
+    row_sum_sizes.close();
   }
 
 private:
-  /// Moves the boundary values to the load, and takes their columns out of the row sums.
+  /// Moves the boundary values to the load. Their columns leave the row sums, as further terms.
   void lift_boundary_values(unsigned cell, const LocalSystem &local, const double *local_load) {
     lifted_load.assign(local_load, local_load + local.rows());
-    free_sums = local.row_sums;
     const Indices columns = trial.indices(cell);
     for (unsigned j = 0; j < local.columns; ++j)
-      if (const auto *entries = trial.constraints.get_constraint_entries(columns[j])) {
-        double fixed_share = 1;
-        for (const auto &entry : *entries)
-          fixed_share -= entry.second;
+      if (trial.constraints.is_constrained(columns[j]))
         for (unsigned i = 0; i < local.rows(); ++i) {
           lifted_load[i] -= local(i, j) * trial.constraints.get_inhomogeneity(columns[j]);
-          free_sums[i] -= local(i, j) * fixed_share;
-          sum_sizes[i] += std::abs(local(i, j) * fixed_share);
+          sum_sizes[i] += std::abs(local(i, j) * trial.fixed_share(columns[j]));
         }
-      }
   }
 
   const Numbering &trial;
-  MatrixSum B;
+  MatrixWithSums B;
   VectorSum load;
-  VectorSum row_sums;
   VectorSum row_sum_sizes;
   std::vector<double> sum_sizes;
   std::vector<double> lifted_load;
-  std::vector<double> free_sums;
 };
 
 /// The other blocks of a saddle-point system, and those of its preconditioner.
 struct SaddlePointBlocks {
   SaddlePointBlocks(LinearSystem &system, const Numbering &test, const Numbering &trial)
-      : A(system.matrix.block(0, 0), test, test), Bt(system.matrix.block(1, 0), trial, test),
-        zero(system.matrix.block(1, 1), trial, trial), K(system.trial_product, trial, trial),
-        G(system.schur_factor, trial, trial), test_mass(system.test_mass, test) {}
+      : A(system.matrix.block(0, 0), system.row_sums.A, test, test),
+        zero(system.matrix.block(1, 1), system.row_sums.zero, trial, trial),
+        K(system.trial_product, system.row_sums.K, trial, trial),
+        G(system.schur_factor, system.row_sums.G, trial, trial),
+        Bt(system.matrix.block(1, 0), trial, test), test_mass(system.test_mass, test) {}
 
   void add(unsigned cell, const CellMatrices &local) {
     A.add(cell, local.test_product);
@@ -106,12 +100,14 @@ struct SaddlePointBlocks {
   }
 
   void close() {
-    for (MatrixSum *matrix : {&A, &Bt, &zero, &K, &G})
+    for (MatrixWithSums *matrix : {&A, &zero, &K, &G})
       matrix->close();
+    Bt.close();
     test_mass.close();
   }
 
-  MatrixSum A, Bt, zero, K, G;
+  MatrixWithSums A, zero, K, G;
+  MatrixSum Bt;
   VectorSum test_mass;
   double convective_cells = 0;
 };

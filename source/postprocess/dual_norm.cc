@@ -10,9 +10,9 @@ namespace layerfem {
 namespace {
 
 template <int dim>
-void assemble_stiffness(Matrix &matrix, const Space<dim> &space) {
+void assemble_stiffness(Matrix &matrix, Vector &row_sums, const Space<dim> &space) {
   allocate(matrix, space, space);
-  MatrixSum stiffness(matrix, space, space);
+  MatrixWithSums stiffness(matrix, row_sums, space, space);
   CellQuadrature<dim> quadrature({&space.element});
   Cell<dim> values;
   LocalSystem local;
@@ -47,10 +47,11 @@ template <int dim>
 double DualNorm<dim>::square() {
   sum.close();
   Matrix stiffness;
-  assemble_stiffness(stiffness, space);
+  Vector row_sums(space.owned, space.ranks);
+  assemble_stiffness(stiffness, row_sums, space);
   Vector representer(load);
   try {
-    InnerSolver(stiffness, InnerSolver::Kind::positive_definite, dim)
+    InnerSolver({stiffness, row_sums}, InnerSolver::Kind::positive_definite, dim)
         .solve(representer, load, 1e-7);
   } catch (const dealii::SolverControl::NoConvergence &) {
     return NAN;

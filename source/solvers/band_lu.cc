@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace layerfem {
 namespace {
@@ -15,13 +16,16 @@ constexpr double pivot_threshold = 0.1;
 struct OpenRow {
   std::vector<double> entries;
   double size = 0; ///< of its largest entry at first: those of a graded mesh differ by many orders
+  double sum = 0;  ///< of its entries, but more exactly
 
   double merit() const { return size > 0 ? std::abs(entries[0]) / size : 0; }
 
-  void load(const CompressedRows &matrix, std::size_t i, std::size_t first_column) {
-    size = 0;
+  void load(const CompressedRows &matrix, const double *row_sums, std::size_t i,
+            std::size_t first_column) {
+    size = sum = 0;
     if (i >= static_cast<std::size_t>(matrix.size))
       return;
+    sum = row_sums[i];
     for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k) {
       entries[matrix.columns[k] - first_column] = matrix.values[k];
       size = std::max(size, std::abs(matrix.values[k]));
@@ -39,24 +43,25 @@ int BandLu::reach_of(const CompressedRows &matrix) {
   return reach;
 }
 
-BandLu::BandLu(const CompressedRows &matrix) : size(matrix.size), inverse_pivots(size) {
+BandLu::BandLu(const CompressedRows &matrix, const double *row_sums)
+    : size(matrix.size), inverse_pivots(size) {
   lower.width = upper.width = reach_of(matrix);
-  if (factorise(matrix))
+  if (factorise(matrix, row_sums))
     return;
   upper.width *= 2;
   row_swaps.resize(size);
-  factorise(matrix);
+  factorise(matrix, row_sums);
 }
 
-bool BandLu::factorise(const CompressedRows &matrix) {
+bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
   const std::size_t reach = lower.width;
   lower.entries.resize(size * reach);
   upper.entries.resize(size * upper.width);
   std::vector<OpenRow> rows(reach + 1, {std::vector<double>(2 * reach + 1)});
   for (std::size_t i = 0; i < reach; ++i)
-    rows[i].load(matrix, i, 0);
+    rows[i].load(matrix, row_sums, i, 0);
   for (std::size_t k = 0; k < size; ++k) {
-    rows[reach].load(matrix, k + reach, k);
+    rows[reach].load(matrix, row_sums, k + reach, k);
     int pivot = 0;
     double best = rows[0].merit() / pivot_threshold;
     for (std::size_t i = 1; i <= reach; ++i)
@@ -64,15 +69,17 @@ bool BandLu::factorise(const CompressedRows &matrix) {
         best = rows[i].merit();
         pivot = static_cast<int>(i);
       }
-    if (!(best > 0))
-      throw SolveFailure("singular system");
     if (pivot > 0) {
       if (row_swaps.empty())
         return false;
       std::swap(rows[0], rows[pivot]);
       row_swaps[k] = pivot;
     }
-    const double diagonal = rows[0].entries[0];
+    const double sum = rows[0].sum;
+    const double diagonal =
+        sum - std::accumulate(rows[0].entries.begin() + 1, rows[0].entries.end(), 0.0);
+    if (!(best > 0) || diagonal == 0)
+      throw SolveFailure("singular system");
     inverse_pivots[k] = 1 / diagonal;
     double *const scaled = &upper.entries[k * upper.width];
     for (std::size_t j = 0; j < upper.width; ++j)
@@ -80,7 +87,8 @@ bool BandLu::factorise(const CompressedRows &matrix) {
     // Each row moves up and to the left as it is reduced.
     for (std::size_t i = 0; i < reach; ++i) {
       const std::vector<double> &next = rows[i + 1].entries;
-      lower.entries[k * reach + i] = next[0] / diagonal;
+      const double factor = lower.entries[k * reach + i] = next[0] / diagonal;
+      rows[i].sum = rows[i + 1].sum - factor * sum;
       for (std::size_t j = 0; j < 2 * reach; ++j)
         rows[i].entries[j] = next[j + 1] - (j < upper.width ? next[0] * scaled[j] : 0);
       rows[i].entries[2 * reach] = 0;

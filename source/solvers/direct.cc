@@ -11,7 +11,7 @@ namespace {
 
 /// The blocks as one matrix, since Amesos takes no block matrix.
 std::unique_ptr<Epetra_CrsMatrix> merged_blocks(const LinearSystem &system) {
-  const std::array<int, 2> offsets{0, static_cast<int>(system.A().m())};
+  const std::array<int, 2> offsets{0, static_cast<int>(system.A().entries.m())};
   std::vector<int> rows;
   std::vector<int> lengths;
   for (const unsigned r : {0, 1}) {
@@ -23,7 +23,7 @@ std::unique_ptr<Epetra_CrsMatrix> merged_blocks(const LinearSystem &system) {
     }
   }
   const Epetra_Map map(-1, static_cast<int>(rows.size()), rows.data(), 0,
-                       system.A().trilinos_matrix().Comm());
+                       system.A().entries.trilinos_matrix().Comm());
   auto whole = std::make_unique<Epetra_CrsMatrix>(Copy, map, lengths.data(), true);
   std::vector<int> columns;
   for (const unsigned r : {0, 1})
@@ -48,7 +48,8 @@ class DirectInverse : public Inverse {
 public:
   explicit DirectInverse(const LinearSystem &system)
       : merged(system.is_saddle_point() ? merged_blocks(system) : nullptr),
-        whole(merged ? *merged : system.B().trilinos_matrix()), factors(whole, system.dim) {}
+        whole(merged ? *merged : system.B().entries.trilinos_matrix()),
+        factors(whole, system.dim, merged ? nullptr : &system.row_sums.B) {}
 
   unsigned apply(BlockVector &x, const BlockVector &rhs, double /*reduction*/,
                  unsigned /*most_iterations*/) const override {

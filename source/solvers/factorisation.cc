@@ -12,10 +12,10 @@
 namespace layerfem {
 
 // Amesos takes the matrix and the right-hand side as writable, and leaves them as they are.
-Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim) {
-  if (dim == 1 && matrix.Importer() == nullptr &&
+Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim, const Vector *row_sums) {
+  if (dim == 1 && row_sums != nullptr && matrix.Importer() == nullptr &&
       BandLu::reach_of(CompressedRows(matrix)) <= static_cast<int>(limits::degree) + 1) {
-    band.emplace(CompressedRows(matrix));
+    band.emplace(CompressedRows(matrix), row_sums->begin());
     return;
   }
   problem.SetOperator(const_cast<Epetra_CrsMatrix *>(&matrix));

@@ -52,6 +52,7 @@ bool can_be_factorised(std::size_t rows, int dim) {
 
 struct InnerSolver::State {
   const Matrix &matrix;
+  const Vector *row_sums;
   bool is_definite;
   int dim;
   Stage stage = Stage::incomplete;
@@ -64,7 +65,7 @@ struct InnerSolver::State {
     incomplete.reset();
     cycle.reset();
     if (stage == Stage::factorisation)
-      factors = std::make_unique<Factorisation>(matrix, dim);
+      factors = std::make_unique<Factorisation>(matrix.trilinos_matrix(), dim, row_sums);
     else if (stage == Stage::multigrid)
       cycle = multigrid(matrix, is_definite);
     else
@@ -100,8 +101,8 @@ struct InnerSolver::State {
   }
 };
 
-InnerSolver::InnerSolver(const Matrix &matrix, Kind kind, int dim)
-    : state(new State{matrix, kind == Kind::positive_definite, dim}) {
+InnerSolver::InnerSolver(const Matrix &matrix, Kind kind, int dim, const Vector *row_sums)
+    : state(new State{matrix, row_sums, kind == Kind::positive_definite, dim}) {
   state->enter(is_small(matrix.m(), dim) ? Stage::factorisation
                : state->is_definite      ? Stage::multigrid
                                          : Stage::incomplete);

@@ -58,7 +58,7 @@ protected:
     system.Bt().vmult(schur_rhs, x.block(0));
     schur_rhs -= rhs.block(1);
     solve_schur(x.block(1), schur_rhs);
-    system.multiply_by_B(test_work, x.block(1));
+    system.B().vmult(test_work, x.block(1));
     test_work.sadd(-1, rhs.block(0));
     invert_A(x.block(0), test_work);
   }
@@ -77,13 +77,17 @@ class BlockInverse : public Elimination {
 public:
   using Elimination::Elimination;
 
+  bool may_be_preconditioned_exactly() const override { return has_factors(); }
+  void precondition(BlockVector &x, const BlockVector &rhs) const override {
+    eliminate(
+        x, rhs, [&](Vector &w, const Vector &r) { A_solver.vmult(w, r); },
+        [&](Vector &u, const Vector &r) { schur->vmult(u, r); });
+  }
+
   unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
                  unsigned most_iterations) const override {
-    const Operator preconditioner{[&](BlockVector &result, const BlockVector &residual) {
-      eliminate(
-          result, residual, [&](Vector &w, const Vector &r) { A_solver.vmult(w, r); },
-          [&](Vector &u, const Vector &r) { schur->vmult(u, r); });
-    }};
+    const Operator preconditioner{
+        [&](BlockVector &result, const BlockVector &residual) { precondition(result, residual); }};
     dealii::ReductionControl control(most_iterations, 0, reduction, false, false);
     dealii::PrimitiveVectorMemory<BlockVector> memory;
     x = 0;
@@ -110,7 +114,7 @@ public:
     const auto solve_A = [&](Vector &w, const Vector &r) { A_solver.solve(w, r, 1e-10); };
     Vector w(test_work);
     const Operator complement{[&](Vector &result, const Vector &u) {
-      system.multiply_by_B(test_work, u);
+      system.B().vmult(test_work, u);
       solve_A(w, test_work);
       system.Bt().vmult(result, w);
     }};

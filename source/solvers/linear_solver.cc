@@ -45,14 +45,15 @@ public:
       return {iterations, last_change};
     Vector shape(x.block(system.u_block()));
     shape = 1;
-    const double sensitivity = response(system.entry_sizes(shape));
+    const double sensitivity = response(system.B().entry_sizes(shape, system.row_sum_sizes));
     if (!(sensitivity < worst_sensitivity || repeated_sensitivity() < worst_sensitivity) ||
         !(last_change <= std::max(worst_sensitivity, settings.tolerance) * x.linfty_norm()))
       throw nearly_singular();
     // Corrections from differences do better than the sensitivity says; ask again if it matters.
-    const double rounding = sensitivity < (system.dim == 1 ? 1e-13 : 1e-9)
-                                ? sensitivity * size
-                                : response(system.term_sizes(x.block(system.u_block())));
+    const double rounding =
+        sensitivity < (system.dim == 1 ? 1e-13 : 1e-9)
+            ? sensitivity * size
+            : response(system.B().term_sizes(x.block(system.u_block()), system.row_sum_sizes));
     return {is_direct() && iterations == 0 ? std::nullopt : std::optional(iterations),
             last_change + rounding, is_direct() && iterations > 0};
   }
@@ -72,32 +73,67 @@ private:
   /// stop falling. Returns the size of the last one.
   double refine(BlockVector &x) {
     const double tolerance = is_direct() ? 4 * DBL_EPSILON : settings.tolerance;
+    double reduction = std::max(tolerance / correction_reduction, 1e-13);
+    if (inverse->may_be_preconditioned_exactly()) {
+      const double last_change = correct_by_preconditioner(x);
+      if (is_preconditioner_exact)
+        return last_change;
+      if (last_change < u_size(x) / 4)
+        reduction = std::min(reduction * u_size(x) / last_change, correction_reduction);
+      else
+        x = 0;
+    }
     // Where iterations are dear, count on each correction to gain what it is asked for.
     const bool is_dear = system.dim > 1 && !is_direct();
     const double gain = is_dear ? correction_reduction : 1;
-    iterations = inverse->apply(x, system.load, std::max(tolerance / correction_reduction, 1e-13),
-                                settings.max_iterations);
+    correct(x, reduction);
     double last_change = HUGE_VAL;
     for (unsigned step = 0; step < most_corrections; ++step) {
       if (!std::isfinite(u_size(x)))
         throw SolveFailure("singular system or overflow: the solution is not finite");
-      system.vmult(rhs, x);
-      rhs.sadd(-1, system.load);
-      iterations +=
-          inverse->apply(change, rhs, correction_reduction, settings.max_iterations - iterations);
-      x += change;
-      const double previous = std::exchange(last_change, u_size(change));
+      const double previous = std::exchange(last_change, correct(x, correction_reduction));
       if (gain * last_change <= tolerance * u_size(x) || last_change > previous / 4)
         break;
     }
     return last_change;
   }
 
+  /// Goes on as long as each step gains what a Krylov solve would be asked for.
+  double correct_by_preconditioner(BlockVector &x) {
+    inverse->precondition(x, system.load);
+    double last_change = u_size(x);
+    while (!is_preconditioner_exact && iterations < settings.max_iterations) {
+      ++iterations;
+      inverse->precondition(change, residual(x));
+      x += change;
+      const double previous = std::exchange(last_change, u_size(change));
+      if (!(last_change <= correction_reduction * previous))
+        break;
+      is_preconditioner_exact = last_change <= settings.tolerance * u_size(x);
+    }
+    return last_change;
+  }
+
+  /// Returns by how much u has changed.
+  double correct(BlockVector &x, double reduction) {
+    iterations +=
+        inverse->apply(change, residual(x), reduction, settings.max_iterations - iterations);
+    x += change;
+    return u_size(change);
+  }
+
+  const BlockVector &residual(const BlockVector &x) {
+    system.vmult(rhs, x);
+    rhs.sadd(-1, system.load);
+    return rhs;
+  }
+
   /// The sensitivity for a solution shaped like the last response. It stays large for a nearly
   /// singular system, and falls for one whose solution merely spans many orders of magnitude.
   double repeated_sensitivity() {
     const double size = u_size(change);
-    return response(system.entry_sizes(change.block(system.u_block()))) / size;
+    return response(system.B().entry_sizes(change.block(system.u_block()), system.row_sum_sizes)) /
+           size;
   }
 
   /// How far u moves if each equation is off by a random rounding error in a term of this size.
@@ -114,7 +150,10 @@ private:
       rhs = 0;
       std::transform(sizes.begin(), sizes.end(), rhs.block(0).begin(),
                      [&](double size) { return size * rounding(generator); });
-      inverse->apply(change, rhs, reduction, settings.max_iterations);
+      if (is_preconditioner_exact && system.is_model_problem) // so not just for this load
+        inverse->precondition(change, rhs);
+      else
+        inverse->apply(change, rhs, reduction, settings.max_iterations);
       largest = std::max(u_size(change), largest);
     }
     return largest;
@@ -126,13 +165,14 @@ private:
   BlockVector rhs;
   BlockVector change;
   unsigned iterations = 0;
+  bool is_preconditioner_exact = false;
 };
 
 } // namespace
 
 SolverReport solve_system(const LinearSystem &system, const SolverSettings &settings,
                           BlockVector &x) {
-  if (!std::isfinite(system.load.l1_norm() + system.row_sums.l1_norm()))
+  if (!std::isfinite(system.load.l1_norm() + system.row_sums.B.l1_norm()))
     throw SolveFailure("a coefficient or a boundary value is not finite on this mesh");
   const bool may_turn_direct = settings.type == SolverType::automatic && system.is_saddle_point() &&
                                settings.max_iterations > patience &&

@@ -15,7 +15,7 @@ namespace {
 class StabilisedOperator : public SchurPreconditioner {
 public:
   explicit StabilisedOperator(const LinearSystem &system)
-      : K(system.trial_product), G(system.schur_factor, InnerSolver::Kind::general, system.dim),
+      : K(system.K()), G(system.G(), InnerSolver::Kind::general, system.dim),
         work(system.load.block(1)) {
     if (system.dim == 1) // the same factors solve with the transpose
       return;
@@ -41,7 +41,7 @@ public:
 private:
   static constexpr double inner_reduction = 1e-4;
 
-  const Matrix &K;
+  SummedMatrix K;
   InnerSolver G;
   Matrix transposed;
   std::optional<InnerSolver> Gt;
@@ -57,7 +57,7 @@ public:
         trial_work(system.load.block(1)) {
     for (double &entry : inverse_mass)
       entry = entry != 0 ? 1 / std::abs(entry) : 0;
-    system.Bt().mmult(product, system.B(), inverse_mass);
+    system.Bt().mmult(product, system.B().entries, inverse_mass);
     // Constrained unknowns need their 1 on the diagonal, for which the product has no room.
     Epetra_CrsMatrix *sum = nullptr;
     EpetraExt::MatrixMatrix::Add(product.trilinos_matrix(), false, 1,

@@ -64,7 +64,7 @@ void expect_matrix(const Matrix &matrix, const Draw &draw, double diffusion) {
 
 TEST(Assembly, GalerkinHasThePapersMatrix) {
   for (const Draw &draw : draws())
-    expect_matrix(Assembled("galerkin", draw).system.B(), draw, draw.eps);
+    expect_matrix(Assembled("galerkin", draw).system.B().entries, draw, draw.eps);
 }
 
 TEST(Assembly, BubblesAddTheDiffusionOfStreamlineDiffusion) {
@@ -72,8 +72,8 @@ TEST(Assembly, BubblesAddTheDiffusionOfStreamlineDiffusion) {
     const Assembled bubbles("upwind-pg", draw);
     const Assembled streamline("streamline-diffusion", draw);
     EXPECT_EQ(bubbles.spaces.test_element().get_name().rfind("FE_Q_Hierarchical", 0), 0U);
-    expect_matrix(bubbles.system.B(), draw, draw.eps + 2 * draw.h / 3);
-    expect_matrix(streamline.system.B(), draw, draw.eps + 2 * draw.h / 3);
+    expect_matrix(bubbles.system.B().entries, draw, draw.eps + 2 * draw.h / 3);
+    expect_matrix(streamline.system.B().entries, draw, draw.eps + 2 * draw.h / 3);
     for (unsigned i = 1; i < draw.n; ++i)
       EXPECT_NEAR(bubbles.system.load(i), streamline.system.load(i), 1e-13 * draw.h);
   }
@@ -99,8 +99,8 @@ TEST(Assembly, TheSchurComplementIsTheOptimalNormAndItsFactorisationIsExact) {
   for (const Draw &draw : draws()) {
     const Assembled spls("spls", draw);
     const LinearSystem &system = spls.system;
-    const Factorisation A_inverse(system.A(), 1);
-    const Factorisation K_inverse(system.trial_product, 1);
+    const Factorisation A_inverse(system.A().entries.trilinos_matrix(), 1);
+    const Factorisation K_inverse(system.trial_product.trilinos_matrix(), 1);
     BlockVector x(system.load);
     BlockVector y(system.load);
     Vector factored(system.load.block(1));

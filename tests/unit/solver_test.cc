@@ -29,6 +29,13 @@ Vector random_vector(int size, std::mt19937 &random) {
   return x;
 }
 
+BandLu band_factors(const Matrix &matrix) {
+  std::vector<double> row_sums(matrix.m());
+  for (const auto &entry : matrix)
+    row_sums[entry.row()] += entry.value();
+  return {CompressedRows(matrix.trilinos_matrix()), row_sums.data()};
+}
+
 /// The largest residual of a row, relative to the terms in it.
 double backward_error(const Matrix &matrix, bool transposed, const Vector &x, const Vector &rhs) {
   double worst = 0;
@@ -52,7 +59,7 @@ TEST(BandLu, SolvesWithAndWithoutPivoting) {
       for (const double diagonal : {0.0, 1e-9, 0.3, 30.0}) {
         Matrix matrix;
         fill_band(matrix, size, reach, diagonal, random);
-        const BandLu factors{CompressedRows(matrix.trilinos_matrix())};
+        const BandLu factors = band_factors(matrix);
         const Vector wanted = random_vector(size, random);
         Vector rhs(wanted);
         Vector x(wanted);
@@ -69,7 +76,28 @@ TEST(BandLu, RefusesASingularMatrix) {
   std::mt19937 random(6);
   Matrix matrix;
   fill_band(matrix, 7, 1, 0, random);
-  EXPECT_THROW(BandLu{CompressedRows(matrix.trilinos_matrix())}, SolveFailure);
+  EXPECT_THROW(band_factors(matrix), SolveFailure);
+}
+
+// -u'' = 2 has the solution x (1 - x), which linear elements match at the nodes of any mesh.
+TEST(BandLu, LosesFewDigitsOnAFineMesh) {
+  const int size = 99'999;
+  const double h = 1.0 / (size + 1);
+  Matrix matrix(size, size, 3);
+  std::vector<double> row_sums(size);
+  for (int i = 0; i < size; ++i) {
+    matrix.set(i, i, std::nextafter(2 / h, 0)); // as rounding may leave it
+    for (const int j : {i - 1, i + 1})
+      if (j >= 0 && j < size)
+        matrix.set(i, j, -1 / h);
+      else
+        row_sums[i] = 1 / h;
+  }
+  matrix.compress(dealii::VectorOperation::insert);
+  const std::vector<double> load(size, 2 * h);
+  std::vector<double> u(size);
+  BandLu(CompressedRows(matrix.trilinos_matrix()), row_sums.data()).solve(u.data(), load.data());
+  EXPECT_NEAR(u[size / 2], 0.25, 0.25e-11);
 }
 
 TEST(IncompleteLu, IsExactForAFullBand) {

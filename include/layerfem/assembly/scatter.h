@@ -53,4 +53,23 @@ private:
   const Numbering &rows;
 };
 
+/// Sums the cells' matrices and their row sums, of which a SummedMatrix consists.
+class MatrixWithSums {
+public:
+  /// The matrix must be allocated.
+  MatrixWithSums(Matrix &matrix, Vector &row_sums, const Numbering &rows, const Numbering &columns);
+
+  void add(unsigned cell, const LocalSystem &local);
+  /// Collective.
+  void close();
+
+private:
+  MatrixSum matrix;
+  Vector &row_sums;
+  VectorSum sums;
+  const Numbering &rows;
+  const Numbering &columns;
+  std::vector<double> free_sums;
+};
+
 } // namespace layerfem

@@ -20,6 +20,8 @@ struct Numbering {
   Index n_dofs() const { return owned.size(); }
   /// The number of degrees of freedom that are not constrained, on all ranks.
   std::size_t unknowns() const;
+  /// How much of a value the boundary gives: none of a free one, and some of a hanging node's.
+  double fixed_share(Index index) const;
 
   MPI_Comm ranks;
   unsigned per_cell = 0;

@@ -13,8 +13,10 @@ public:
   /// The largest distance of an entry from the diagonal.
   static int reach_of(const CompressedRows &matrix);
 
-  /// Throws SolveFailure if the matrix is singular.
-  explicit BandLu(const CompressedRows &matrix);
+  /// Each pivot is what the row's sum leaves for it, as in the method of Grassmann, Taksar and
+  /// Heyman. From the entries alone, a solution would lose cells^2 x 1e-16. Throws SolveFailure if
+  /// the matrix is singular.
+  BandLu(const CompressedRows &matrix, const double *row_sums);
 
   void solve(double *x, const double *rhs) const;
   void solve_transposed(double *x, const double *rhs) const;
@@ -29,7 +31,7 @@ private:
   };
 
   /// False if rows must be swapped, and `upper` leaves no room for that.
-  bool factorise(const CompressedRows &matrix);
+  bool factorise(const CompressedRows &matrix, const double *row_sums);
   void sweep_forward(const Triangle &factor, const std::vector<int> &swaps, double *x,
                      const double *rhs) const;
   void sweep_backward(const Triangle &factor, const std::vector<int> &swaps, double *x) const;

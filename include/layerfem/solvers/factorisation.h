@@ -12,13 +12,12 @@ class Amesos_BaseSolver;
 
 namespace layerfem {
 
-/// An LU factorisation: of the band in 1D, and else by Amesos, with MUMPS if Trilinos has it.
-/// deal.II's wrapper cannot solve with the transpose.
+/// An LU factorisation: of the band in 1D if the row sums are given, and else by Amesos, with MUMPS
+/// if Trilinos has it. deal.II's wrapper cannot solve with the transpose.
 class Factorisation {
 public:
   /// Throws SolveFailure if the matrix is singular. The matrix must outlive this object.
-  Factorisation(const Epetra_CrsMatrix &matrix, int dim);
-  Factorisation(const Matrix &matrix, int dim) : Factorisation(matrix.trilinos_matrix(), dim) {}
+  Factorisation(const Epetra_CrsMatrix &matrix, int dim, const Vector *row_sums = nullptr);
   ~Factorisation();
 
   void solve(Epetra_MultiVector &x, const Epetra_MultiVector &rhs, bool transposed = false) const;

@@ -19,7 +19,9 @@ public:
   enum class Kind { general, positive_definite };
 
   /// The matrix must outlive the solver. Throws SolveFailure if it is singular.
-  InnerSolver(const Matrix &matrix, Kind kind, int dim);
+  InnerSolver(const Matrix &matrix, Kind kind, int dim, const Vector *row_sums = nullptr);
+  InnerSolver(const SummedMatrix &matrix, Kind kind, int dim)
+      : InnerSolver(matrix.entries, kind, dim, &matrix.row_sums) {}
   ~InnerSolver();
 
   /// Solves from x = 0 until the residual has fallen by `reduction`, and returns the iterations.

@@ -19,6 +19,10 @@ public:
 
   /// Whether it rests on factorisations, which make further solves cheap.
   virtual bool has_factors() const { return true; }
+
+  /// Whether `precondition` is worth trying without a Krylov method around it.
+  virtual bool may_be_preconditioned_exactly() const { return false; }
+  virtual void precondition(BlockVector &x, const BlockVector &rhs) const { x = rhs; }
 };
 
 /// Amesos on the whole matrix.
