@@ -138,6 +138,14 @@ bool Expression::is_constant() const {
   return parser->constant.has_value();
 }
 
+std::pair<std::string, Scope> Expression::meaning() const {
+  Scope constants;
+  std::copy_if(parser->scope.begin(), parser->scope.end(),
+               std::inserter(constants, constants.end()),
+               [&](const auto &constant) { return uses(constant.first); });
+  return {parser->text, constants};
+}
+
 const Entry &Expression::entry() const {
   return parser->entry;
 }

@@ -3,17 +3,10 @@
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
 
-#include <cctype>
+#include <algorithm>
 
 namespace layerfem {
 namespace {
-
-bool is_digit(char letter) {
-  return std::isdigit(static_cast<unsigned char>(letter)) != 0;
-}
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
 
 /// Operators of other languages.
 void check_foreign_signs(const Entry &entry) {

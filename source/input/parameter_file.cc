@@ -35,12 +35,14 @@ public:
 
   void read(const InputFile &input) {
     const std::string text = input.text(limits::parameter_file_bytes);
-    const auto values = is_json(text) ? json_values(text, input.name()) : std::vector<JsonValue>();
+    const auto values =
+        is_json(text) ? std::optional(json_values(text, input.name())) : std::nullopt;
     open_files.emplace_back(input.path);
     result.files.emplace_back(input.path);
-    for (const auto &value : values)
-      faults.check([&] { read_json_value(value, input.name()); });
-    if (!is_json(text))
+    if (values)
+      for (const auto &value : *values)
+        faults.check([&] { read_json_value(value, input.name()); });
+    else
       read_lines(text, input.name());
     open_files.pop_back();
   }

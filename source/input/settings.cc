@@ -6,8 +6,6 @@
 #include <layerfem/input/text.h>
 #include <layerfem/input/values.h>
 
-#include <cctype>
-
 namespace layerfem {
 namespace {
 
@@ -64,9 +62,6 @@ std::vector<NamedFormula> by_part(const Entry &entry) {
 }
 
 bool mentions_epsilon(const std::map<std::string, std::string> &values) {
-  const auto is_name_letter = [](unsigned char letter) {
-    return std::isalnum(letter) || letter == '_';
-  };
   for (const auto &[name, value] : values) {
     const std::string text = " " + folded(value);
     for (auto at = text.find("eps"); at != std::string::npos; at = text.find("eps", at + 1))

@@ -4,7 +4,6 @@
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
 
-#include <cctype>
 #include <cmath>
 
 namespace layerfem {
@@ -57,13 +56,10 @@ std::string choice(const Entry &entry, const std::vector<std::string> &names,
 }
 
 void check_list_commas(const Entry &entry, bool items_are_whole) {
-  const auto is_digit = [](char letter) {
-    return std::isdigit(static_cast<unsigned char>(letter));
-  };
   const std::string &text = entry.text;
   for (auto comma = text.find(',', 1); comma != std::string::npos;
        comma = text.find(',', comma + 1)) {
-    if (is_digit(text[comma - 1]) == 0 || is_digit(text[comma + 1]) == 0)
+    if (!is_digit(text[comma - 1]) || !is_digit(text[comma + 1]))
       continue;
     const auto before = text.find_last_not_of("0123456789", comma - 1);
     const auto after = text.find_first_not_of("0123456789", comma + 1);

@@ -5,6 +5,7 @@
 #include <cfloat>
 #include <cmath>
 #include <optional>
+#include <tuple>
 
 namespace layerfem {
 namespace {
@@ -191,10 +192,8 @@ private:
   std::vector<std::size_t> slivers;
 };
 
-} // namespace
-
-Approximation approximate(const Expression &formula, double lower, double upper,
-                          Yardstick yardstick) {
+Approximation approximate_anew(const Expression &formula, double lower, double upper,
+                               Yardstick yardstick) {
   const Entry &entry = formula.entry();
   if (formula.is_constant()) {
     if (!std::isfinite(formula({lower})))
@@ -207,6 +206,23 @@ Approximation approximate(const Expression &formula, double lower, double upper,
       return {std::move(*profile), tolerance};
   entry.reject(in_quotes(entry.text) + " is too rough or too noisy to integrate: it needs more " +
                "than " + std::to_string(most_pieces) + " polynomial pieces");
+}
+
+} // namespace
+
+// The scan takes longer than a small solve, and a sweep over eps repeats most formulas.
+Approximation approximate(const Expression &formula, double lower, double upper,
+                          Yardstick yardstick) {
+  auto task = std::make_tuple(formula.meaning(), lower, upper, yardstick);
+  thread_local std::map<std::string, std::pair<decltype(task), Approximation>> last_by_entry;
+  auto last = last_by_entry.find(formula.entry().name);
+  if (last == last_by_entry.end() || last->second.first != task)
+    last = last_by_entry
+               .insert_or_assign(
+                   formula.entry().name,
+                   std::pair(std::move(task), approximate_anew(formula, lower, upper, yardstick)))
+               .first;
+  return last->second.second;
 }
 
 } // namespace layerfem

@@ -9,8 +9,9 @@
 namespace layerfem {
 namespace {
 
-/// Fill below this share of its row's largest entry is dropped.
-constexpr double drop_tolerance = 2e-3;
+/// Fill is dropped below this share of its row's largest entry, times the row's length: fill in
+/// long rows, as in 3D, costs more than the iterations that it saves.
+constexpr double drop_tolerance = 5.5e-5;
 
 /// The rows of other ranks that stand for the matrix's foreign columns, by global columns.
 Epetra_CrsMatrix borrowed_rows(const Epetra_CrsMatrix &matrix) {
@@ -36,8 +37,8 @@ public:
     values[column] = value;
     kinds[column] = Kind::given;
     columns.insert(std::upper_bound(columns.begin(), columns.end(), column), column);
-    threshold = std::max(threshold, drop_tolerance * std::abs(value));
-    ++given;
+    largest = std::max(largest, std::abs(value));
+    threshold = drop_tolerance * ++given * largest;
   }
 
   void subtract(int column, double value) {
@@ -78,7 +79,7 @@ public:
       kinds[column] = Kind::absent;
     }
     columns.clear();
-    threshold = 0;
+    largest = threshold = 0;
     given = 0;
   }
 
@@ -90,6 +91,7 @@ private:
 
   std::vector<Kind> kinds;
   std::vector<double> fill_sizes;
+  double largest = 0;
   double threshold = 0;
   unsigned given = 0;
 };

@@ -85,8 +85,14 @@ class Solvers(ProgramTest):
     def test_block_solver(self):
         run = self.solve(source="2*x", methods="spls", norms="", cells="50, 3001, 200000",
                          epsilon="0.1, 1e-3, 1e-6, 1e-9, 1e-12")
-        self.assertLessEqual(max(row.iterations for row in run.rows), 10)
+        self.assertLessEqual(max(row.iterations for row in run.rows), 2)  # S is known exactly
         self.check_against_discrete_solution(run)
+
+    def test_fine_meshes_need_no_more_iterations(self):
+        run = self.solve(source="2*x", methods="spls", norms="", solutions="false", cells=2500000,
+                         epsilon=1e-3, probes=0.5)
+        self.assertLessEqual(run.rows[0].iterations, 2)
+        self.assert_close(run.probes[0].u, 0.25 + 1e-3, 1e-10)
 
     def test_uzawa_and_direct(self):
         uzawa, direct = self.solve_all([

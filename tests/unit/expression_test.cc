@@ -128,6 +128,15 @@ TEST(Approximation, IntegratesRoughSources) {
         << text;
 }
 
+TEST(Approximation, IsMadeAnewWhenAConstantOrTheIntervalChanges) {
+  for (const auto &[eps, upper] : {std::pair(0.5, 1.0), {0.5, 1.0}, {0.25, 1.0}, {0.25, 2.0}}) {
+    const Expression formula({"eps*x", "test", "Test"}, {{"eps", eps}}, {"x"});
+    const Profile profile = approximate(formula, 0, upper, Yardstick::integral).profile;
+    EXPECT_EQ(profile.breaks().back(), upper);
+    EXPECT_NEAR(profile(upper / 2) / (eps * upper / 2), 1, 1e-14);
+  }
+}
+
 TEST(Approximation, FindsPolynomialsAndJumpsExactly) {
   EXPECT_EQ(fitted("1 + 3*x^2").size(), 1U);
   EXPECT_EQ(fitted("1 + 3*x^2").degree(0), 2U);

@@ -33,6 +33,8 @@ public:
 
   bool uses(const std::string &variable) const;
   bool is_constant() const;
+  /// The text and the values of the constants in it, which are all that its own values depend on.
+  std::pair<std::string, Scope> meaning() const;
   const Entry &entry() const;
 
 private:

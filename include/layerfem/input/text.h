@@ -16,6 +16,8 @@ std::vector<std::string> split(std::string_view text, char separator);
 
 std::string joined(const std::vector<std::string> &parts, const std::string &separator);
 
+bool is_digit(char letter);
+bool is_name_letter(char letter);
 bool is_identifier(std::string_view text);
 
 /// Users' text for a message: in quotes, shortened, and without control characters.
