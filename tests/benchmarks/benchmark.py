@@ -89,21 +89,29 @@ def output(bench):
         line(f"`{method}`, {dim}D, {cells} cells", bare, full, f"{full.seconds / bare.seconds:.2f}")
 
 
+def data(bench):
+    heading("Other data, on 2^20 cells and one core", "Method", "Problem", "Cost", "Iterations")
+    for method, _, cells, _ in CASES[:2]:
+        for name, entries in (("f = exp(x) sin(9x)", dict(source="exp(x)*sin(9*x)")),
+                              ("b = 1 + x^2, c = 1", dict(velocity="1 + x^2", reaction=1))):
+            line(f"`{method}`", name, bench.solve(methods=method, cells=cells, **entries),
+                 bench.rows()[0]["iterations"])
+
+
 def cores(bench):
     heading("Two cores", "Case", "By", "One", "Two", "Gain", "Gain in `seconds`")
     mpirun = ["mpirun", *["--allow-run-as-root"] * (os.geteuid() == 0), "-np"]
     plain = dict(methods=STREAMLINE, dimension=2, cells=1024)
     varying = dict(methods="supg", dimension=2, cells=512, velocity="1 + y^2; 1 + sin(x)",
                    source="exp(-x*y)")
-    for name, entries in (("2D, 1024^2 cells", plain), ("2D, 512^2 cells, varying b, f", varying)):
-        for kind in ("threads", "ranks"):
-            costs, solves = [], []
-            for count in (1, 2):
-                costs.append(bench.solve(count, [*mpirun, count] if kind == "ranks" else [],
-                                         **entries).seconds)
-                solves.append(bench.rows()[0].seconds)
-            line(name, kind, f"{costs[0]:.2f} s", f"{costs[1]:.2f} s", f"{costs[0] / costs[1]:.2f}",
-                 f"{solves[0] / solves[1]:.2f}")
+    for name, entries, kinds in (("2D, 1024^2 cells", plain, ["threads", "ranks"]),
+                                 ("2D, 2048^2 cells", dict(plain, cells=2048), ["ranks"]),
+                                 ("2D, 512^2 cells, varying b, f", varying, ["threads", "ranks"])):
+        for kind in kinds:
+            one, two = (bench.solve(count, [*mpirun, count] if kind == "ranks" else [], **entries)
+                        for count in (1, 2))
+            line(name, kind, f"{one.seconds:.2f} s", f"{two.seconds:.2f} s",
+                 f"{one.seconds / two.seconds:.2f}", f"{one.solving / two.solving:.2f}")
 
 
 def growth(bench):
@@ -117,7 +125,7 @@ def growth(bench):
             cost = bench.solve(methods=method, dimension=dim, cells=cells)
             row = bench.rows()[0]
             line(f"`{method}`", f"{cells}^{dim}" if dim > 1 else cells, cost, row["iterations"],
-                 f"{(cost.seconds - base.seconds) / row.unknowns * 1e6:.2f}",
+                 f"{cost.solving / row.unknowns * 1e6:.2f}",
                  f"{(cost.megabytes - base.megabytes) / row.unknowns * 1e6:.0f}")
     heading("Many small cases, with the default norms and files", "Cases", "Cost",
             "Milliseconds each, less the start-up")
@@ -128,7 +136,8 @@ def growth(bench):
 
 
 def main():
-    parts = {part.__name__: part for part in (peers, tolerance, start, output, cores, growth)}
+    parts = {part.__name__: part
+             for part in (peers, tolerance, start, output, data, cores, growth)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

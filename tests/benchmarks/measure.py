@@ -16,6 +16,7 @@ class Cost:
     seconds: float
     megabytes: float
     text: str
+    solving: float = 0  # the first row's `seconds` in results.csv
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
@@ -59,7 +60,9 @@ class Bench:
     def solve(self, cores=1, launcher=(), **entries):
         """The benchmark's problem, without norms and files unless `entries` ask for them."""
         path = self.write("case", **{"epsilon": 1e-6, "source": "2*x", **BARE, **entries})
-        return self.best([*launcher, PROGRAM, path], cores)
+        costs = [dataclasses.replace(self.once([*launcher, PROGRAM, path], cores),
+                                     solving=self.rows()[0].seconds) for _ in range(self.repeats)]
+        return min(costs, key=lambda cost: cost.seconds)
 
     def rows(self, name="case", file="results.csv"):
         return read_rows(self.folder / "output" / name / file)
