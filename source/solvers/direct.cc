@@ -66,6 +66,7 @@ public:
     }
     return 0;
   }
+  bool is_direct() const override { return true; }
 
 private:
   std::unique_ptr<Epetra_CrsMatrix> merged;

@@ -47,7 +47,7 @@ bool is_small(std::size_t rows, int dim) {
 }
 
 bool can_be_factorised(std::size_t rows, int dim) {
-  return rows <= (dim == 2 ? 1'500'000U : 150'000U);
+  return dim == 1 || rows <= (dim == 2 ? 1'500'000U : 150'000U);
 }
 
 struct InnerSolver::State {

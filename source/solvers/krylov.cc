@@ -33,6 +33,7 @@ public:
                  unsigned most_iterations) const override {
     return solver.solve(x.block(0), rhs.block(0), reduction, most_iterations);
   }
+  bool is_direct() const override { return solver.is_exact(); }
   bool has_factors() const override { return solver.is_exact(); }
 
 private:

@@ -17,6 +17,8 @@ public:
   virtual unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
                          unsigned most_iterations) const = 0;
 
+  /// Whether it is a factorisation of the whole matrix, with no Krylov method.
+  virtual bool is_direct() const { return false; }
   /// Whether it rests on factorisations, which make further solves cheap.
   virtual bool has_factors() const { return true; }
 

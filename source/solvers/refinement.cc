@@ -1,0 +1,81 @@
+#include <layerfem/solvers/refinement.h>
+
+#include <layerfem/solvers/solve_failure.h>
+
+#include <cfloat>
+
+namespace layerfem {
+namespace {
+
+constexpr unsigned most_corrections = 8;
+
+} // namespace
+
+double u_size(const BlockVector &x) {
+  const Vector &u = x.block(x.n_blocks() - 1);
+  return std::isfinite(u.l1_norm()) ? u.linfty_norm() : NAN;
+}
+
+Refinement::Refinement(const LinearSystem &system, const Inverse &inverse,
+                       const SolverSettings &settings)
+    : system(system), inverse(inverse), settings(settings), rhs(system.load), change(system.load) {}
+
+double Refinement::solve(BlockVector &x) {
+  x.reinit(system.load);
+  if (inverse.may_be_preconditioned_exactly()) {
+    const double last_change = solve_by_preconditioner(x);
+    if (preconditioner_sufficed)
+      return last_change;
+    if (last_change < u_size(x) / 4)
+      return improve(x, last_change / u_size(x));
+    x = 0;
+  }
+  return improve(x, 1);
+}
+
+double Refinement::improve(BlockVector &x, double error) {
+  const double tolerance = inverse.is_direct() ? 4 * DBL_EPSILON : settings.tolerance;
+  const double first_target = std::max(tolerance / correction_reduction, 1e-13);
+  // Where iterations are dear, count on each correction to gain what it is asked for.
+  const double gain = system.dim > 1 && !inverse.is_direct() ? correction_reduction : 1;
+  correct(x, std::min(first_target / error, std::max(first_target, correction_reduction)));
+  double last_change = HUGE_VAL;
+  for (unsigned step = 0; step < most_corrections; ++step) {
+    if (!std::isfinite(u_size(x)))
+      throw SolveFailure("singular system or overflow: the solution is not finite");
+    const double previous = std::exchange(last_change, correct(x, correction_reduction));
+    if (gain * last_change <= tolerance * u_size(x) || last_change > previous / 4)
+      break;
+  }
+  return last_change;
+}
+
+// Goes on as long as each step gains what a Krylov method would be asked for.
+double Refinement::solve_by_preconditioner(BlockVector &x) {
+  inverse.precondition(x, system.load);
+  double last_change = u_size(x);
+  while (!preconditioner_sufficed && iterations < settings.max_iterations) {
+    ++iterations;
+    inverse.precondition(change, residual(x));
+    x += change;
+    const double previous = std::exchange(last_change, u_size(change));
+    if (!(last_change <= correction_reduction * previous))
+      break;
+    preconditioner_sufficed = last_change <= settings.tolerance * u_size(x);
+  }
+  return last_change;
+}
+
+double Refinement::correct(BlockVector &x, double reduction) {
+  iterations += inverse.apply(change, residual(x), reduction, settings.max_iterations - iterations);
+  x += change;
+  return u_size(change);
+}
+
+const BlockVector &Refinement::residual(const BlockVector &x) {
+  system.vmult(rhs, x);
+  rhs.sadd(-1, system.load);
+  return rhs;
+}
+
+} // namespace layerfem

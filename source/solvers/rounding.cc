@@ -1,0 +1,57 @@
+#include <layerfem/solvers/rounding.h>
+
+#include <layerfem/solvers/refinement.h>
+
+#include <cfloat>
+#include <random>
+
+namespace layerfem {
+
+SolveFailure nearly_singular() {
+  return SolveFailure("singular or nearly singular system: rounding decides the solution");
+}
+
+double rounding_error(const LinearSystem &system, const Inverse &inverse, const BlockVector &x,
+                      bool is_preconditioner_exact, unsigned most_iterations) {
+  BlockVector errors(system.load);
+  BlockVector effect(system.load);
+  // How far u moves if each equation is off by a random rounding error in a term of this size.
+  const auto response = [&](const Vector &sizes) {
+    std::minstd_rand generator(1 + sizes.local_range().first);
+    // Iterations converge on a nearly singular system if the load hardly excites it, and may then
+    // return any of its solutions. Errors of one sign excite it by at least about one row's share.
+    const bool iterates = !inverse.has_factors();
+    std::uniform_real_distribution<double> rounding(iterates ? 0 : -DBL_EPSILON, DBL_EPSILON);
+    const double reduction = iterates ? 0.03 / std::sqrt(sizes.size()) : correction_reduction;
+    double largest = 0;
+    // With few equations, one draw is too likely to miss the direction that matters.
+    for (unsigned draw = 0; draw < (sizes.size() < 1000 ? 3 : 1); ++draw) {
+      errors = 0;
+      std::transform(sizes.begin(), sizes.end(), errors.block(0).begin(),
+                     [&](double size) { return size * rounding(generator); });
+      if (is_preconditioner_exact)
+        inverse.precondition(effect, errors);
+      else
+        inverse.apply(effect, errors, reduction, most_iterations);
+      largest = std::max(u_size(effect), largest);
+    }
+    return largest;
+  };
+
+  const Vector &u = x.block(system.u_block());
+  Vector &shape = effect.block(system.u_block());
+  shape = 1;
+  const double sensitivity = response(system.B().entry_sizes(shape, system.row_sum_sizes));
+  // For a solution shaped like that response, the sensitivity stays large if the system is nearly
+  // singular, and falls if its solution merely spans many orders of magnitude.
+  if (const double size = u_size(effect);
+      !(sensitivity < worst_sensitivity) &&
+      !(response(system.B().entry_sizes(shape, system.row_sum_sizes)) / size < worst_sensitivity))
+    throw nearly_singular();
+  // Corrections from differences do better than the sensitivity says; ask again if it matters.
+  return sensitivity < (system.dim == 1 ? 1e-13 : 1e-9)
+             ? sensitivity * u_size(x)
+             : response(system.B().term_sizes(u, system.row_sum_sizes));
+}
+
+} // namespace layerfem
