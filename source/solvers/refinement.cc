@@ -8,6 +8,8 @@ namespace layerfem {
 namespace {
 
 constexpr unsigned most_corrections = 8;
+/// The largest share of u that rounding leaves in corrections of a well conditioned system.
+constexpr double most_rounding = 1e-9;
 
 } // namespace
 
@@ -59,9 +61,12 @@ double Refinement::solve_by_preconditioner(BlockVector &x) {
     inverse.precondition(change, residual(x));
     x += change;
     const double previous = std::exchange(last_change, u_size(change));
-    if (!(last_change <= correction_reduction * previous))
+    const double size = u_size(x);
+    const bool may_be_rounding = previous <= most_rounding * size;
+    if (!may_be_rounding && !(last_change <= correction_reduction * previous))
       break;
-    preconditioner_sufficed = last_change <= settings.tolerance * u_size(x);
+    preconditioner_sufficed =
+        last_change <= settings.tolerance * size || (may_be_rounding && last_change > previous / 4);
   }
   return last_change;
 }

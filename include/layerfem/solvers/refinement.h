@@ -23,7 +23,7 @@ public:
   double improve(BlockVector &x, double error);
 
   unsigned iterations = 0;
-  /// Whether the preconditioner reached the tolerance with no Krylov method.
+  /// Whether the preconditioner did all the work, with no Krylov method.
   bool preconditioner_sufficed = false;
 
 private:
