@@ -78,7 +78,7 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
 
       {"Solver", "Type", "auto",
        "`block` or `uzawa` for saddle-point systems, or `direct` for any. `auto` is `block`, and "
-       "turns to `direct` if that stalls."},
+       "turns to `direct` if that stalls or cannot be trusted."},
       {"Solver", "Tolerance", "1e-12",
        "Iterations end when the solution changes by less than this, relative to its size."},
       {"Solver", "Max iterations", "1000", "A solve that needs more iterations fails."},

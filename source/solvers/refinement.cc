@@ -62,7 +62,7 @@ double Refinement::solve_by_preconditioner(BlockVector &x) {
     x += change;
     const double previous = std::exchange(last_change, u_size(change));
     const double size = u_size(x);
-    const bool may_be_rounding = previous <= most_rounding * size;
+    const bool may_be_rounding = previous + last_change <= most_rounding * size;
     if (!may_be_rounding && !(last_change <= correction_reduction * previous))
       break;
     preconditioner_sufficed =
