@@ -213,16 +213,13 @@ Approximation approximate_anew(const Expression &formula, double lower, double u
 // The scan takes longer than a small solve, and a sweep over eps repeats most formulas.
 Approximation approximate(const Expression &formula, double lower, double upper,
                           Yardstick yardstick) {
-  auto task = std::make_tuple(formula.meaning(), lower, upper, yardstick);
-  thread_local std::map<std::string, std::pair<decltype(task), Approximation>> last_by_entry;
-  auto last = last_by_entry.find(formula.entry().name);
-  if (last == last_by_entry.end() || last->second.first != task)
-    last = last_by_entry
-               .insert_or_assign(
-                   formula.entry().name,
-                   std::pair(std::move(task), approximate_anew(formula, lower, upper, yardstick)))
-               .first;
-  return last->second.second;
+  const auto task = std::make_tuple(formula.meaning(), lower, upper, yardstick);
+  using Done = std::pair<decltype(task), Approximation>;
+  thread_local std::map<std::string, std::optional<Done>> last_by_entry;
+  auto &last = last_by_entry[formula.entry().name];
+  if (!last || last->first != task)
+    last.emplace(task, approximate_anew(formula, lower, upper, yardstick));
+  return last->second;
 }
 
 } // namespace layerfem

@@ -87,7 +87,8 @@ bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
     // Each row moves up and to the left as it is reduced.
     for (std::size_t i = 0; i < reach; ++i) {
       const std::vector<double> &next = rows[i + 1].entries;
-      const double factor = lower.entries[k * reach + i] = next[0] / diagonal;
+      const double factor = next[0] / diagonal;
+      lower.entries[k * reach + i] = factor;
       rows[i].sum = rows[i + 1].sum - factor * sum;
       for (std::size_t j = 0; j < 2 * reach; ++j)
         rows[i].entries[j] = next[j + 1] - (j < upper.width ? next[0] * scaled[j] : 0);
