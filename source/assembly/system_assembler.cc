@@ -66,11 +66,14 @@ private:
     lifted_load.assign(local_load, local_load + local.rows());
     const Indices columns = trial.indices(cell);
     for (unsigned j = 0; j < local.columns; ++j)
-      if (trial.constraints.is_constrained(columns[j]))
+      if (trial.constraints.is_constrained(columns[j])) {
+        const double value = trial.constraints.get_inhomogeneity(columns[j]);
+        const double share = trial.fixed_share(columns[j]);
         for (unsigned i = 0; i < local.rows(); ++i) {
-          lifted_load[i] -= local(i, j) * trial.constraints.get_inhomogeneity(columns[j]);
-          sum_sizes[i] += std::abs(local(i, j) * trial.fixed_share(columns[j]));
+          lifted_load[i] -= local(i, j) * value;
+          sum_sizes[i] += std::abs(local(i, j) * share);
         }
+      }
   }
 
   const Numbering &trial;

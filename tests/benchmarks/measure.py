@@ -49,8 +49,10 @@ class Bench:
             return Cost(seconds, usage.ru_maxrss * 1024 / 1e6, out.read())
 
     def best(self, command, cores=1):
-        return min((self.once(command, cores) for _ in range(self.repeats)),
-                   key=lambda cost: cost.seconds)
+        return self.fastest(lambda: self.once(command, cores))
+
+    def fastest(self, measure):
+        return min((measure() for _ in range(self.repeats)), key=lambda cost: cost.seconds)
 
     def write(self, name, **entries):
         path = self.folder / f"{name}.prm"
@@ -60,9 +62,8 @@ class Bench:
     def solve(self, cores=1, launcher=(), **entries):
         """The benchmark's problem, without norms and files unless `entries` ask for them."""
         path = self.write("case", **{"epsilon": 1e-6, "source": "2*x", **BARE, **entries})
-        costs = [dataclasses.replace(self.once([*launcher, PROGRAM, path], cores),
-                                     solving=self.rows()[0].seconds) for _ in range(self.repeats)]
-        return min(costs, key=lambda cost: cost.seconds)
+        return self.fastest(lambda: dataclasses.replace(
+            self.once([*launcher, PROGRAM, path], cores), solving=self.rows()[0].seconds))
 
     def rows(self, name="case", file="results.csv"):
         return read_rows(self.folder / "output" / name / file)
