@@ -10,8 +10,7 @@ template <int dim>
 Adaptivity<dim>::Adaptivity(const Problem<dim> &problem, const Mesh<dim> &first, double tolerance)
     : problem(problem),
       start(std::make_shared<AdaptiveGrid<dim>>(with_data_lines(problem, *first.grid()))) {
-  // The indicators would take a jump below this for an error that the tolerance allows.
-  discs = singular_places(problem, *start, tolerance / 100);
+  discs = singular_places(problem, *start, least_jump(tolerance));
 }
 
 template <int dim>

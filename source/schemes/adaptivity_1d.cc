@@ -16,10 +16,14 @@ bool Adaptivity<1>::can_bisect(double left, double right) {
 }
 
 Adaptivity<1>::Adaptivity(const Problem<1> &problem, const Mesh<1> &first, double /*tolerance*/)
-    : problem(problem) {
-  for (const auto &vertex : first.vertices())
-    start.push_back(vertex[0]);
-  start = with_nodes(start, data_jumps(problem));
+    : problem(problem), start(with_nodes(grid_of(first), data_jumps(problem))) {}
+
+auto Adaptivity<1>::grid_of(const Mesh<1> &cells) -> Grid {
+  Grid nodes;
+  nodes.reserve(cells.vertices().size());
+  for (const auto &vertex : cells.vertices())
+    nodes.push_back(vertex[0]);
+  return nodes;
 }
 
 auto Adaptivity<1>::guide_grid() const -> Grid {

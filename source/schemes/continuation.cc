@@ -1,5 +1,6 @@
 #include <layerfem/schemes/continuation.h>
 
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/solvers/solve_failure.h>
 
 #include <cfloat>
@@ -31,14 +32,6 @@ constexpr double stage_accuracy = 1e-4;
 template <int dim>
 double first_guess(const Problem<dim> &problem, const Position<dim> &x) {
   return problem.initial_value ? problem.initial_value->value(x) : problem.typical->guess;
-}
-
-template <int dim>
-double size_of(const Solution<dim> &solution) {
-  double most = DBL_MIN;
-  for (const double value : solution.u)
-    most = std::max(most, std::abs(value));
-  return dealii::Utilities::MPI::max(most, solution.spaces->trial().ranks);
 }
 
 template <int dim>
@@ -78,6 +71,7 @@ public:
 
 private:
   double length() const { return eased.diameter(); }
+  double last_size() const { return std::max(largest_of(*last), DBL_MIN); }
   bool has_room() const { return stages < most_stages[dim - 1]; }
   /// What is still added once the whole diffusion has fallen by a factor.
   double lowered(double factor) const { return std::max((own + added) / factor - own, 0.0); }
@@ -156,13 +150,11 @@ private:
       if (rate < first_rate && accept(attempt(more, &*state), more))
         return true;
     }
-    runs_away = last && state && size_of(*state) > 2 * size_of(*last);
+    runs_away = last && state && largest_of(*state) > 2 * last_size();
     return false;
   }
 
-  bool is_ill_conditioned() const {
-    return last->uncertainty > suspect_uncertainty * size_of(*last);
-  }
+  bool is_ill_conditioned() const { return last->uncertainty > suspect_uncertainty * last_size(); }
 
   std::string diagnosis() const {
     if (is_ill_conditioned())

@@ -4,13 +4,11 @@
 // are.
 #include <layerfem/schemes/evolution.h>
 
-#include <layerfem/methods/method.h>
 #include <layerfem/schemes/adaptive_sizes.h>
 #include <layerfem/schemes/guide.h>
 #include <layerfem/schemes/integrator.h>
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/schemes/time_progress.h>
-
-#include <cfloat>
 
 namespace layerfem {
 namespace {
@@ -23,7 +21,6 @@ constexpr double fine_factor = 10;
 constexpr double gap_share = 0.5;
 /// Another method than the guide's may be the less accurate of the two.
 constexpr double gap_share_of_others = 1.3;
-constexpr double lowest_threshold = 2e-14;
 constexpr unsigned most_passes = 6;
 /// Of what one linear step gives, what |u| surely reaches.
 constexpr double sure_share = 0.1;
@@ -64,7 +61,7 @@ public:
                {}},
         is_adaptive(settings.mesh.tolerance > 0),
         tolerance(is_adaptive ? settings.mesh.tolerance : settings.time.tolerance),
-        guide_form(method_named(guide_method).weak_form<dim>({problem, {}, 0})),
+        guide_form(guide_weak_form(problem)),
         method(given), rough_method{is_adaptive ? *guide_form : given.form,
                                     is_adaptive ? moving_degree(dim, tolerance) - 1 : given.degree,
                                     given.solver},
@@ -83,8 +80,7 @@ public:
     if (settings.mesh.max_unknowns == 0)
       course.most_unknowns = std::min(course.most_unknowns, most_moving_unknowns[dim - 1]);
     rough_method.solver = {SolverType::direct};
-    const WeakForm<dim> &guides = *guide_form;
-    if (typeid(guides) != typeid(given.form) || given.degree <= rough_method.degree)
+    if (!is_guide_form(given.form, problem) || given.degree <= rough_method.degree)
       share = gap_share_of_others;
     if (given.solver.type == SolverType::automatic &&
         given.solver.preconditioner == Preconditioner::automatic &&
@@ -115,7 +111,7 @@ public:
         return state;
       }
       if (chronicle.on_output)
-        chronicle.on_output(output, result(), [&](SavedNumbers &saved) { save(saved); });
+        chronicle.on_output(output, result(), measured, [&](SavedNumbers &saved) { save(saved); });
     }
     return result();
   }
@@ -173,7 +169,7 @@ private:
       const double at_end = estimate * std::pow(course.time.end / output, 0.5);
       const double lower = rough->threshold * std::clamp(tolerance / at_end / 2, 1e-2, 0.4);
       if (estimate > tolerance && (starts >= most_passes || estimate > before / 1.5 ||
-                                   rough->threshold <= fine_factor * lowest_threshold))
+                                   rough->threshold <= fine_factor * least_threshold))
         missed_since = std::min(missed_since, output);
       if (estimate <= tolerance || std::isfinite(missed_since)) {
         error = std::max(error, estimate * size);
@@ -181,12 +177,12 @@ private:
       }
       before = estimate;
       bar.restart();
-      start(std::max(lower, fine_factor * lowest_threshold));
+      start(std::max(lower, fine_factor * least_threshold));
     }
   }
 
-  /// Of the fine solution, relative to `size`.
-  double error_now(double size) const {
+  /// Estimates the fine solution's error, relative to `size`, and fills `measured`.
+  double error_now(double size) {
     const MPI_Comm ranks = fine->now.spaces->trial().ranks;
     if (!is_adaptive) {
       std::vector<double> gaps = fine->now.u;
@@ -199,7 +195,7 @@ private:
     if (course.problem.has_fluxes() || !course.problem.integrals.empty()) {
       // While u is far below its peak, so are the scales of its fluxes and integrals.
       const Problem<dim> now = course.problem.at_time(fine->time);
-      const auto measured = quantities(now, fine->now, method.form);
+      measured = quantities(now, fine->now, method.form);
       gap =
           std::max(gap, gap_between(quantities(now, rough->now, rough_method.form), measured).size *
                             std::min(1.0, adaptivity.size(u) / size));
@@ -253,6 +249,7 @@ private:
   double share = gap_share;
   TimeProgress bar;
   std::optional<Integrator<dim>> rough, fine;
+  std::vector<Quantity> measured; ///< of the fine solution, at the last output
   bool is_rough_running = false;
   unsigned starts = 0;
   double missed_since = HUGE_VAL; ///< the first output at which lower thresholds did not help

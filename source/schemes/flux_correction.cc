@@ -5,6 +5,7 @@
 #include <layerfem/schemes/scheme.h>
 
 #include <layerfem/assembly/system_assembler.h>
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/solvers/inner_solver.h>
 #include <layerfem/solvers/kinsol.h>
 #include <layerfem/solvers/limited_system.h>
@@ -190,8 +191,7 @@ private:
     try {
       solver.solve(change, residual, 1e-4, settings.max_iterations);
     } catch (const dealii::SolverControl::NoConvergence &) {
-      throw SolveFailure("no convergence in " + std::to_string(settings.max_iterations) +
-                         " iterations");
+      throw no_convergence(settings);
     }
     std::copy(change.begin(), change.end(), correction.begin());
     ++steps;

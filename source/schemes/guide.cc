@@ -12,14 +12,14 @@
 #include <layerfem/solvers/solve_failure.h>
 
 #include <cfloat>
+#include <typeinfo>
 
 namespace layerfem {
 namespace {
 
 constexpr unsigned most_rounds = 250;
-/// Indicators below this share of max |u| are rounding.
-constexpr double least_threshold = 2e-14;
-/// Below this share they may be, and are not chased if the mesh grows without gain.
+/// Indicators below this share of max |u| may be rounding. They are not chased if the mesh grows
+/// without gain.
 constexpr double possible_noise = 1e-9;
 /// By which the closer look must lower the worst indicator, unless that is negligible.
 constexpr double least_gain = 4;
@@ -40,8 +40,7 @@ public:
               const GuideSettings &settings)
       : adaptivity(adaptivity), scheme(scheme), settings(settings),
         threshold(std::max(adaptivity.first_threshold * settings.target, least_threshold)),
-        form(method_named(guide_method).weak_form<dim>({adaptivity.problem, defaults, 0})),
-        grid(adaptivity.guide_grid()) {}
+        form(guide_weak_form(adaptivity.problem)), grid(adaptivity.guide_grid()) {}
 
   Guide<dim> run() {
     if (adaptivity.problem.is_nonlinear()) {
@@ -130,7 +129,7 @@ private:
     is_full = false;
     Attempt here =
         attempt(eased, guess ? adaptivity.grid(*guess) : grid, settings.degree, goal, rate);
-    while (auto finer = next_grid(here, goal, [&](const Grid &cells) { return fits(cells); })) {
+    while (auto finer = next_grid(here, goal)) {
       if (rate > 0)
         guess = before;
       here = attempt(eased, *finer, settings.degree, goal, rate);
@@ -161,6 +160,10 @@ private:
                                is_full);
   }
 
+  std::optional<Grid> next_grid(const Attempt &from, double goal) {
+    return next_grid(from, goal, [&](const Grid &cells) { return fits(cells); });
+  }
+
   std::optional<Guide<dim>> step() {
     last = attempt(grid, settings.degree);
     const double unknowns = adaptivity.unknowns(grid, settings.degree);
@@ -170,8 +173,7 @@ private:
     }
     chases_noise = best_worst < possible_noise && unknowns > 4 * unknowns_at_best;
     if (!chases_noise)
-      if (auto finer =
-              next_grid(*last, threshold, [&](const Grid &cells) { return fits(cells); })) {
+      if (auto finer = next_grid(*last, threshold)) {
         grid = std::move(*finer);
         return std::nullopt;
       }
@@ -256,8 +258,7 @@ private:
     threshold = std::max(std::min(threshold, last->worst) *
                              std::clamp(settings.target / error / 2, 0.1, 0.4),
                          least_threshold);
-    grid =
-        next_grid(*last, threshold, [&](const Grid &cells) { return fits(cells); }).value_or(grid);
+    grid = next_grid(*last, threshold).value_or(grid);
     return std::nullopt;
   }
 
@@ -265,7 +266,6 @@ private:
   const Scheme<dim> &scheme;
   const GuideSettings &settings;
   double threshold;
-  DiscretizationSettings defaults;
   std::unique_ptr<WeakForm<dim>> form;
   Grid grid;
   std::optional<Attempt> last;
@@ -283,6 +283,19 @@ private:
 } // namespace
 
 template <int dim>
+std::unique_ptr<WeakForm<dim>> guide_weak_form(const Problem<dim> &problem) {
+  const DiscretizationSettings defaults;
+  return method_named("supg").weak_form<dim>({problem, defaults, 0});
+}
+
+template <int dim>
+bool is_guide_form(const WeakForm<dim> &form, const Problem<dim> &problem) {
+  const auto owned = guide_weak_form(problem);
+  const WeakForm<dim> &guides = *owned;
+  return typeid(guides) == typeid(form);
+}
+
+template <int dim>
 Guide<dim> find_guide(const Adaptivity<dim> &adaptivity, const Scheme<dim> &scheme,
                       const GuideSettings &settings) {
   return GuideSolver<dim>(adaptivity, scheme, settings).run();
@@ -297,6 +310,8 @@ std::string size_limit(double most_unknowns) {
 }
 
 #define INSTANTIATE(dim)                                                                           \
+  template std::unique_ptr<WeakForm<dim>> guide_weak_form(const Problem<dim> &);                   \
+  template bool is_guide_form(const WeakForm<dim> &, const Problem<dim> &);                        \
   template Guide<dim> find_guide(const Adaptivity<dim> &, const Scheme<dim> &,                     \
                                  const GuideSettings &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)

@@ -1,7 +1,7 @@
 #include <layerfem/schemes/integrator.h>
 
-#include <layerfem/methods/method.h>
 #include <layerfem/schemes/guide.h>
+#include <layerfem/schemes/solve_result.h>
 
 #include <cfloat>
 
@@ -22,15 +22,6 @@ constexpr double least_share_of_peak = 1e-6;
 /// Of the time from a jump to the next output, in which errors on small cells count less.
 constexpr double early_share = 0.01;
 constexpr unsigned most_sampled_pieces = 100;
-
-template <int dim>
-std::unique_ptr<WeakForm<dim>> form_for_steps(const Problem<dim> &problem,
-                                              const WeakForm<dim> &form) {
-  const DiscretizationSettings defaults;
-  return form.is_flux_corrected()
-             ? method_named(guide_method).weak_form<dim>({problem, defaults, 0})
-             : nullptr;
-}
 
 /// For a time of 1, where diffusion is weakest.
 template <int dim>
@@ -53,9 +44,8 @@ template <int dim>
 Integrator<dim>::Integrator(const Course<dim> &course, const Discretization<dim> &method,
                             double threshold, SavedNumbers *saved)
     : threshold(threshold), course(course), problem(course.problem), method(method),
-      stabilised(form_for_steps(problem, method.form)), stepping{stabilised ? *stabilised
-                                                                            : method.form,
-                                                                 method.degree, method.solver},
+      stabilised(method.form.is_flux_corrected() ? guide_weak_form(problem) : nullptr),
+      stepping{stabilised ? *stabilised : method.form, method.degree, method.solver},
       spreading(unit_discount(problem)) {
   if (saved != nullptr)
     restore(*saved);
@@ -193,7 +183,7 @@ bool Integrator<dim>::try_step(const TimeStep &step, double reached, double outp
     return false;
   }
   const Discount discount = discount_at(reached, output);
-  const double size = largest_of(next.u, next.spaces->trial().ranks);
+  const double size = largest_of(next);
   if (!step.is_fixed) {
     const double excess = error_of_step(discount) / (threshold * std::max(scale(), size));
     const double factor = safety * std::pow(excess, -1.0 / order);
@@ -259,7 +249,7 @@ void Integrator<dim>::save(SavedNumbers &saved) const {
   saved.put({time, threshold, peak, worst, wanted, last_jump, static_cast<double>(steps),
              static_cast<double>(corrections), now.residual.value_or(0), size_now, output_peak});
   if (course.grid)
-    MovingGrid<dim>::save(Adaptivity<dim>::grid(course.grid->adaptivity.function(now)), saved);
+    MovingGrid<dim>::save(Adaptivity<dim>::grid_of(now.spaces->mesh()), saved);
   for (const auto *values : {&now.u, &now.rate, &now.w})
     saved.put(*values);
   if (keeper)

@@ -3,6 +3,7 @@
 
 #include <layerfem/schemes/continuation.h>
 #include <layerfem/schemes/guide.h>
+#include <layerfem/schemes/solve_result.h>
 
 namespace layerfem {
 namespace {
@@ -15,6 +16,16 @@ constexpr double share_after_moving = 0.125;
 /// After so many steps on one grid, it moves if that saves enough cells.
 constexpr unsigned steps_to_coarsen = 20;
 constexpr double worthwhile_coarsening = 0.75;
+
+/// The grid of u, refined where the indicators are above `goal` and near the worst one.
+template <int dim>
+std::optional<typename Adaptivity<dim>::Grid>
+refined_toward(double goal, const typename Adaptivity<dim>::Function &u,
+               const typename Adaptivity<dim>::Indicators &indicators, unsigned degree) {
+  const double level =
+      std::max(goal, Adaptivity<dim>::worst(indicators) / Adaptivity<dim>::marked_range);
+  return Adaptivity<dim>::refined(Adaptivity<dim>::grid(u), indicators, level, goal, degree);
+}
 
 } // namespace
 
@@ -29,6 +40,7 @@ template <int dim>
 void Integrator<dim>::enter(std::shared_ptr<Mesh<dim>> mesh) {
   stepper.reset();
   now.spaces = stepping.spaces(problem, mesh);
+  now.w.assign(now.spaces->is_saddle_point() ? now.spaces->test().relevant.n_elements() : 0, 0);
   stepper.emplace(problem, stepping, now.spaces, course.grid || stabilised);
   if (stabilised)
     keeper.emplace(problem, now.spaces, method.form, course.time.end);
@@ -38,8 +50,7 @@ void Integrator<dim>::enter(std::shared_ptr<Mesh<dim>> mesh) {
 // Its values at the nodes would miss a spill that is smaller than a cell.
 template <int dim>
 void Integrator<dim>::project_initial_value() {
-  const Space<dim> &space = now.spaces->trial();
-  now.u.assign(space.relevant.n_elements(), 0);
+  now.u.assign(now.spaces->trial().relevant.n_elements(), 0);
   if (problem.initial_value) {
     const WeakForm<dim> galerkin;
     now.u = linear_scheme<dim>()
@@ -49,8 +60,7 @@ void Integrator<dim>::project_initial_value() {
   }
   if (keeper)
     keeper->correct(now.u, true);
-  now.w.assign(now.spaces->is_saddle_point() ? now.spaces->test().relevant.n_elements() : 0, 0);
-  calm_peak = size_now = peak = largest_of(now.u, space.ranks);
+  calm_peak = size_now = peak = largest_of(now);
 }
 
 template <int dim>
@@ -67,9 +77,7 @@ void Integrator<dim>::fit_initial_grid() {
     worst = adaptivity.worst(indicators);
     if (worst <= share_to_move * limit)
       return;
-    grid = adaptivity.refined(adaptivity.grid(u), indicators,
-                              std::max(share_after_moving * limit, worst / adaptivity.marked_range),
-                              share_after_moving * limit, method.degree);
+    grid = refined_toward<dim>(share_after_moving * limit, u, indicators, method.degree);
     if (!grid)
       throw SolveFailure("tolerance not met: stopped by a jump in the Initial value that no "
                          "diffusion smooths");
@@ -100,7 +108,6 @@ void Integrator<dim>::move_to(const Grid &cells) {
   now.u = transferred(now.u);
   if (last_jump < time)
     now.rate = transferred(now.rate);
-  now.w.assign(now.spaces->is_saddle_point() ? now.spaces->test().relevant.n_elements() : 0, 0);
 }
 
 template <int dim>
@@ -109,16 +116,12 @@ bool Integrator<dim>::check_cells(Solution<dim> &next, const Discount &discount,
   const Adaptivity<dim> &adaptivity = course.grid->adaptivity;
   const auto u = adaptivity.function(next);
   const auto indicators = course.grid->indicators(problem, u, discount);
-  const double size = adaptivity.discs.has_any(true)
-                          ? adaptivity.size(u)
-                          : largest_of(next.u, next.spaces->trial().ranks);
+  const double size = adaptivity.discs.has_any(true) ? adaptivity.size(u) : largest_of(next);
   const double limit = indicator_share * threshold * std::max(scale(), size);
   const double goal = share_after_moving * limit;
   const double found = adaptivity.worst(indicators);
   if (found > limit) {
-    better =
-        adaptivity.refined(adaptivity.grid(u), indicators,
-                           std::max(goal, found / adaptivity.marked_range), goal, method.degree);
+    better = refined_toward<dim>(goal, u, indicators, method.degree);
     if (!better)
       throw SolveFailure("tolerance not met: stopped by rounding. A front or a layer needs cells "
                          "smaller than numbers resolve");

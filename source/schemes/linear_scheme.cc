@@ -2,6 +2,7 @@
 
 #include <layerfem/assembly/shape_integrals.h>
 #include <layerfem/assembly/system_assembler.h>
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/solvers/free_mode.h>
 
 namespace layerfem {
@@ -15,7 +16,6 @@ class LinearScheme : public Scheme<dim> {
     Solution<dim> solution;
     solution.spaces = method.spaces(problem, std::move(mesh));
     const Space<dim> &trial = solution.spaces->trial();
-    const Space<dim> &test = solution.spaces->test();
     std::optional<Condensation> condensation;
     if (is_condensed && degree > 1 && problem.free_mode == FreeMode::none)
       condensation.emplace(trial, dealii::Utilities::pow(degree - 1, dim));
@@ -38,12 +38,7 @@ class LinearScheme : public Scheme<dim> {
     solution.u = values_in(trial, trial.constraints, x.block(system.u_block()));
     if (condensation)
       condensation->recover(solution.u);
-    if (system.is_saddle_point()) {
-      Vector product(x.block(0));
-      system.A().vmult(product, x.block(0));
-      solution.residual = std::sqrt(std::max(0.0, product * x.block(0)));
-      solution.w = values_in(test, test.constraints, x.block(0));
-    }
+    store_w(system, x, solution);
     return solution;
   }
 };

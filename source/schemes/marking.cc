@@ -34,14 +34,6 @@ std::vector<double> layer_distances(double error, unsigned degree, double reach)
   return distances;
 }
 
-/// A demand on this leaves the neighbours alone, also when lines shift them.
-template <int dim>
-Patch<dim> middle_of(Patch<dim> patch) {
-  for (Bounds &range : patch.range)
-    range = {range.low + range.width() / 4, range.high - range.width() / 4};
-  return patch;
-}
-
 template <int dim>
 class Marker {
 public:

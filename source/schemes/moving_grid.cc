@@ -1,6 +1,7 @@
 #include <layerfem/schemes/moving_grid.h>
 
 #include <layerfem/mesh/data_lines.h>
+#include <layerfem/schemes/marking.h>
 
 namespace layerfem {
 namespace {
@@ -12,14 +13,6 @@ constexpr double room_to_move = 0.4;
 /// By which a cell's width changes at most.
 constexpr double most_change = 4.01;
 
-/// With a negative share it shrinks, and leaves the neighbours alone.
-template <int dim>
-Patch<dim> widened(Patch<dim> patch, double share) {
-  for (Bounds &range : patch.range)
-    range = {range.low - share * range.width(), range.high + share * range.width()};
-  return patch;
-}
-
 } // namespace
 
 template <int dim>
@@ -30,7 +23,8 @@ MovingGrid<dim>::MovingGrid(const Problem<dim> &problem, const Mesh<dim> &first,
   for (const double time : times) {
     const Problem<dim> now = problem.at_time(time);
     coarse = start_for(now);
-    for (const Disc<dim> &disc : singular_places(now, *coarse, tolerance / 100).list)
+    for (const Disc<dim> &disc :
+         singular_places(now, *coarse, adaptivity.least_jump(tolerance)).list)
       if (std::none_of(discs.begin(), discs.end(), [&](const Disc<dim> &known) {
             return known.from == disc.from && known.to == disc.to;
           }))
@@ -64,7 +58,7 @@ auto MovingGrid<dim>::moved(const Function &u, const Indicators &indicators, dou
   for (unsigned cell = 0; cell < indicators.size(); ++cell) {
     const Patch<dim> &patch = u.grid->patch(cell);
     const bool may_move = indicators[cell].worst() > goal / front_range;
-    Demand<dim> demand{widened(patch, may_move ? room_to_move : -0.25), {}, true};
+    Demand<dim> demand{may_move ? widened(patch, room_to_move) : middle_of(patch), {}, true};
     for (int d = 0; d < dim; ++d)
       demand.widths[d] = patch.range[d].width() *
                          std::clamp(std::pow(goal / indicators[cell].along[d], 1.0 / degree),
@@ -104,7 +98,7 @@ auto MovingGrid<dim>::restored(SavedNumbers &saved) const -> Grid {
       demand.where.range[d] = {saved.get(), saved.get()};
       demand.widths[d] = 1.5 * demand.where.range[d].width();
     }
-    demand = {widened(demand.where, -0.25), demand.widths, true};
+    demand = {middle_of(demand.where), demand.widths, true};
   }
   return std::make_shared<AdaptiveGrid<dim>>(coarse->refined(std::move(lines), std::move(demands)));
 }

@@ -4,6 +4,7 @@
 
 #include <layerfem/assembly/cell_function.h>
 #include <layerfem/runtime/communicator.h>
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/solvers/kinsol.h>
 #include <layerfem/solvers/solve_failure.h>
 
@@ -31,7 +32,7 @@ public:
          const Progress &progress, unsigned &steps)
       : problem(problem), method(method), inner(inner), progress(progress), steps(steps),
         iterate(*method.iterate), space(iterate.spaces->trial()), base(iterate.u),
-        least_size(std::max(1e-6 * largest(iterate.u), DBL_MIN)) {}
+        least_size(std::max(1e-6 * largest_of(iterate.u, space.ranks), DBL_MIN)) {}
 
   // The steps leave out how the test functions change with u. Where a layer is not resolved, that
   // can make them converge slowly or not at all, which acceleration mends.
@@ -49,13 +50,6 @@ public:
   }
 
 private:
-  double largest(const std::vector<double> &values) const {
-    double most = 0;
-    for (const double value : values)
-      most = std::isfinite(value) ? std::max(most, std::abs(value)) : HUGE_VAL;
-    return dealii::Utilities::MPI::max(most, space.ranks);
-  }
-
   kinsol::Correct corrector(const Patience &patience) {
     return [this, patience, taken = 0U, idle = 0U, mark = HUGE_VAL](
                const std::vector<double> &u, std::vector<double> &correction) mutable {
@@ -75,7 +69,7 @@ private:
     iterate.u = u;
     Solution<dim> next;
     try {
-      if (largest(u) > 1e100)
+      if (largest_of(u, space.ranks) > 1e100)
         return HUGE_VAL;
       check_poles();
       next = inner.solve(problem, method.at(iterate), nullptr);
@@ -86,8 +80,8 @@ private:
     }
     steps += next.nonlinear_steps.value_or(1);
     std::transform(next.u.begin(), next.u.end(), u.begin(), correction.begin(), std::minus());
-    const double change = largest(correction);
-    const double size = std::max(largest(next.u), least_size);
+    const double change = largest_of(correction, space.ranks);
+    const double size = std::max(largest_of(next.u, space.ranks), least_size);
     if (progress)
       progress("Newton step " + std::to_string(steps) + ", residual " +
                rounded_text(change / size, 2));

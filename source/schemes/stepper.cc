@@ -6,6 +6,7 @@
 
 #include <layerfem/assembly/system_assembler.h>
 #include <layerfem/input/text.h>
+#include <layerfem/schemes/solve_result.h>
 #include <layerfem/solvers/solve_failure.h>
 
 #include <deal.II/lac/solver_control.h>
@@ -40,16 +41,6 @@ std::vector<double> slope_between(const std::vector<double> &start, std::vector<
 }
 
 } // namespace
-
-double largest_of(const std::vector<double> &values, MPI_Comm ranks) {
-  double most = 0;
-  double sum = 0;
-  for (const double value : values) {
-    most = std::max(most, std::abs(value));
-    sum += value;
-  }
-  return dealii::Utilities::MPI::max(std::isfinite(sum) ? most : HUGE_VAL, ranks);
-}
 
 template <int dim>
 Stepper<dim>::Stepper(Problem<dim> &problem, const Discretization<dim> &method,
@@ -108,8 +99,7 @@ std::vector<double> Stepper<dim>::solve(double reduction) {
   try {
     iterations = inverse->apply(unknowns, system->load, reduction, method.solver.max_iterations);
   } catch (const dealii::SolverControl::NoConvergence &) {
-    throw SolveFailure("no convergence in " + std::to_string(method.solver.max_iterations) +
-                       " iterations");
+    throw no_convergence(method.solver);
   }
   return values_in(ties, ties.constraints, unknowns.block(system->u_block()));
 }
@@ -241,12 +231,7 @@ Solution<dim> Stepper<dim>::step(const Solution<dim> &from, const TimeStep &step
   next.preconditioner = joined({packages.begin(), packages.end()}, "+");
   if (problem.is_nonlinear())
     next.nonlinear_steps = corrections - corrections_before;
-  if (system->is_saddle_point()) {
-    Vector product(unknowns.block(0));
-    system->A().vmult(product, unknowns.block(0));
-    next.residual = std::sqrt(std::max(0.0, product * unknowns.block(0)));
-    next.w = values_in(spaces->test(), spaces->test().constraints, unknowns.block(0));
-  }
+  store_w(*system, unknowns, next);
   if (!step.is_fixed)
     estimate_error(table, step.length);
   note_cost(corrections_before);

@@ -2,7 +2,6 @@
 // accurate guide comes first; the mesh is fitted to it, and the error is measured against it.
 #include <layerfem/schemes/tolerance.h>
 
-#include <layerfem/methods/method.h>
 #include <layerfem/schemes/adaptive_sizes.h>
 #include <layerfem/schemes/grid_solve.h>
 #include <layerfem/schemes/guide.h>
@@ -112,11 +111,9 @@ public:
 
 private:
   bool is_like_the_guide() const {
-    const DiscretizationSettings defaults;
-    const auto form = method_named(guide_method).weak_form<dim>({adaptivity.problem, defaults, 0});
-    const WeakForm<dim> &guides = *form;
     const SolverSettings &solver = method.solver;
-    return typeid(guides) == typeid(method.form) && method.degree == guide_settings.degree &&
+    return is_guide_form(method.form, adaptivity.problem) &&
+           method.degree == guide_settings.degree &&
            solver.preconditioner == Preconditioner::automatic &&
            (solver.type == SolverType::automatic || solver.type == SolverType::direct);
   }
@@ -177,7 +174,7 @@ private:
       // is carried in from cells that fit the guide well. Then every cell is bisected.
       const double tighter =
           std::min(threshold, worst) * std::clamp(goal / estimate / 2, 0.01, 0.5);
-      threshold = std::max(tighter, 2e-14 * guide.size);
+      threshold = std::max(tighter, least_threshold * guide.size);
       if (idle > 0 || threshold > tighter)
         fitted.bisect_all();
     }

@@ -61,8 +61,7 @@ std::vector<NamedFormula> labelled(const Entry &entry, const std::string &form) 
 
 std::vector<NamedFormula> named_results(const Entry &entry, const std::string &form) {
   auto result = labelled(entry, form);
-  if (result.size() > limits::quantities)
-    entry.reject("has more items than the limit of " + std::to_string(limits::quantities));
+  check_item_count(entry, result.size(), limits::quantities);
   std::set<std::string> seen;
   for (const auto &[name, formula] : result) {
     if (name.size() > 40 || !is_name_letter(name[0]) ||

@@ -138,7 +138,6 @@ struct Reader {
       return periodic;
     });
     mesh.coordinates_entry = file["Problem/Coordinates"];
-    mesh.periodic_entry = file["Boundary/Periodic"];
     mesh.lower_corner = file["Mesh/Lower corner"];
     mesh.upper_corner = file["Mesh/Upper corner"];
     mesh.cells_entry = file["Mesh/Cells"];
@@ -168,7 +167,6 @@ struct Reader {
     });
 
     try {
-
       mesh.file =
           std::make_shared<CoarseMesh>(coarse_mesh(read_gmsh({mesh.file_entry.text}), dimension));
     } catch (const InputError &error) {
@@ -228,12 +226,7 @@ struct Reader {
       return enumerator<Preconditioner>(entry, {"auto", "amesos", "ml", "ifpack"},
                                         "preconditioner");
     });
-    get("Solver/Tolerance", solver.tolerance, [](const Entry &entry) {
-      const double tolerance = constant_value(entry);
-      if (tolerance <= 0 || tolerance >= 1)
-        entry.reject(in_quotes(entry.text) + " is not between 0 and 1");
-      return tolerance;
-    });
+    get("Solver/Tolerance", solver.tolerance, proper_fraction);
     get("Solver/Max iterations", solver.max_iterations,
         [](const Entry &entry) { return whole_number(entry, 1, limits::count); });
   }
@@ -262,9 +255,8 @@ struct Reader {
     get("Output/Report", output.report, boolean);
     get("Output/Probes", output.probes, [](const Entry &entry) { return items(entry, ';'); });
     get("Output/Fluxes", output.fluxes, [](const Entry &entry) {
-      if (distinct_list(entry, [](const Entry &item) { return item.text; }).size() >
-          limits::quantities)
-        entry.reject("has more items than the limit of " + std::to_string(limits::quantities));
+      const auto parts = distinct_list(entry, [](const Entry &item) { return item.text; });
+      check_item_count(entry, parts.size(), limits::quantities);
       return items(entry, ',');
     });
     get("Output/Integrals", output.integrals,

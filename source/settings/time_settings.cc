@@ -35,8 +35,7 @@ std::vector<double> output_times(const Entry &entry, double end, const Scope &sc
       item.reject(in_quotes(item.text) + " is after the End, " + exact_text(end));
     return time;
   });
-  if (given.size() > limits::output_times)
-    entry.reject("has more items than the limit of " + std::to_string(limits::output_times));
+  check_item_count(entry, given.size(), limits::output_times);
   for (unsigned k = 1; k < default_outputs && entry.text.empty(); ++k)
     given.push_back(std::stod(rounded_text(end * k / default_outputs, 15)));
   std::sort(given.begin(), given.end());
@@ -102,12 +101,7 @@ void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
     time.end = 1; // so that formulas with t have no faults of their own
   else if (time.is_on())
     faults.check([&] { time.outputs = output_times(file["Time/Outputs"], time.end, scope); });
-  faults.check([&] {
-    const Entry &entry = file["Time/Tolerance"];
-    time.tolerance = constant_value(entry);
-    if (time.tolerance <= 0 || time.tolerance >= 1)
-      entry.reject(in_quotes(entry.text) + " is not between 0 and 1");
-  });
+  faults.check([&] { time.tolerance = proper_fraction(file["Time/Tolerance"]); });
   faults.check([&] {
     const Entry &entry = file["Time/Step"];
     time.step = duration(entry, scope);

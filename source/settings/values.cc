@@ -8,12 +8,16 @@
 
 namespace layerfem {
 
+void check_item_count(const Entry &entry, std::size_t count, std::size_t most) {
+  if (count > most)
+    entry.reject("has more items than the limit of " + std::to_string(most));
+}
+
 std::vector<Entry> items(const Entry &entry, char separator) {
   auto parts = split(entry.text, separator);
   if (parts.size() > 1 && parts.back().empty())
     parts.pop_back();
-  if (parts.size() > limits::cases)
-    entry.reject("has more items than the limit of " + std::to_string(limits::cases));
+  check_item_count(entry, parts.size(), limits::cases);
   std::vector<Entry> result;
   for (const auto &part : parts) {
     if (part.empty())
@@ -38,6 +42,13 @@ double non_negative_number(const Entry &entry) {
   const double value = constant_value(entry);
   if (value < 0)
     entry.reject(in_quotes(entry.text) + " is negative");
+  return value;
+}
+
+double proper_fraction(const Entry &entry) {
+  const double value = constant_value(entry);
+  if (value <= 0 || value >= 1)
+    entry.reject(in_quotes(entry.text) + " is not between 0 and 1");
   return value;
 }
 

@@ -166,9 +166,10 @@ double check_meshes(const Settings &settings, const Problem<dim> &problem) {
     for (const auto &name : settings.discretization.methods) {
       const Method &method = method_named(name);
       const auto form = method.weak_form<dim>({problem, settings.discretization, size.n()});
-      bytes = std::max(bytes, check_size(settings, size, degree_for(settings, method, size),
-                                         form->test_space() == TestSpace::next_degree));
-      degrees.insert(degree_for(settings, method, size));
+      const unsigned degree = degree_for(settings, method, size);
+      bytes = std::max(
+          bytes, check_size(settings, size, degree, form->test_space() == TestSpace::next_degree));
+      degrees.insert(degree);
     }
     for (const unsigned degree : degrees)
       check_cell_formulas(settings, problem, size, degree);

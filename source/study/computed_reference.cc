@@ -1,7 +1,6 @@
 #include <layerfem/study/computed_reference.h>
 
 #include <layerfem/mesh/mesh_maker.h>
-#include <layerfem/methods/method.h>
 #include <layerfem/postprocess/grid_field.h>
 #include <layerfem/problem/model_solution_1d.h>
 #include <layerfem/runtime/ranks.h>
@@ -60,7 +59,7 @@ Guide<dim> guide_in_time(const Adaptivity<dim> &adaptivity, std::shared_ptr<Mesh
                          Settings settings, const Progress &progress) {
   settings.time.outputs = {settings.time.end};
   settings.time.step = 0;
-  const auto form = method_named(guide_method).weak_form<dim>({adaptivity.problem, {}, 0});
+  const auto form = guide_weak_form(adaptivity.problem);
   const Solution<dim> last =
       evolve<dim>(adaptivity.problem, {*form, moving_degree(dim, settings.mesh.tolerance)}, first,
                   settings, progress, {});

@@ -60,8 +60,9 @@ template <int dim>
 Chronicle<dim> History<dim>::chronicle() {
   if (!saved.values.empty())
     restore();
-  return {[this](double time, const Solution<dim> &solution, const auto &add_state) {
-            add(time, solution);
+  return {[this](double time, const Solution<dim> &solution, const std::vector<Quantity> &measured,
+                 const auto &add_state) {
+            add(time, solution, measured);
             if (!archive.save_state)
               return;
             SavedNumbers numbers;
@@ -82,12 +83,15 @@ Frame History<dim>::frame_for(const Moment &moment) const {
 }
 
 template <int dim>
-void History<dim>::add(double time, const Solution<dim> &solution) {
+void History<dim>::add(double time, const Solution<dim> &solution,
+                       const std::vector<Quantity> &measured) {
   const Settings &settings = the_case.settings;
   // Data such as 1 / sqrt(t) have no value at 0, and the fluxes there none that means anything.
-  Problem<dim> now = the_case.setup.problem.at_time(std::max(time, 1e-14 * settings.time.end));
+  const double earliest = 1e-14 * settings.time.end;
+  const Problem<dim> now = the_case.setup.problem.at_time(std::max(time, earliest));
   Moment moment{time, static_cast<double>(solution.spaces->mesh().n_global_cells()),
-                probe_values(the_case.setup, solution), quantities(now, solution, form)};
+                probe_values(the_case.setup, solution),
+                measured.empty() || time < earliest ? quantities(now, solution, form) : measured};
   for (Quantity &quantity : moment.quantities)
     quantity.value = time > 0 || quantity.kind == "integral" ? quantity.value : NAN;
   Frame frame = frame_for(moment);
@@ -100,8 +104,9 @@ void History<dim>::add(double time, const Solution<dim> &solution) {
     plots.push_back(plot_data_of(now, solution, exact ? &*exact : nullptr, Limit::true_solution));
     plots.back().time = time;
   }
-  for (const double value : time > 0 ? solution.u : std::vector<double>{})
-    range.include(value);
+  if (time > 0)
+    for (const double value : solution.u)
+      range.include(value);
   result.history.push_back(std::move(moment));
   archive.save_frame(std::move(frame));
 }

@@ -67,8 +67,7 @@ std::string state_obstacle(const Settings &settings, const std::string &text) {
     return "is damaged";
   if (identity != checksum(settings.identity))
     return "is from a run with other entries. Only End, Outputs, Max unknowns, Norms, Custom "
-           "norms, "
-           "Lines and Report may change";
+           "norms, Lines and Report may change";
   if (count != sharing_ranks(settings))
     return "is from a run on " + std::to_string(count) + (count > 1 ? " ranks" : " rank") +
            ", and needs as many";

@@ -26,7 +26,11 @@ public:
   /// Whether that first solution is lean enough to be the result, for a method like the guide's.
   static constexpr bool offers_first_solution = true;
 
-  /// Starts from `first`. No jump in the Dirichlet values below `tolerance` gets a disc.
+  /// The least jump in the Dirichlet values that gets a disc. The indicators take a smaller one for
+  /// an error that the tolerance allows.
+  static double least_jump(double tolerance) { return tolerance / 100; }
+
+  /// Starts from the grid of `first`.
   Adaptivity(const Problem<dim> &problem, const Mesh<dim> &first, double tolerance);
 
   /// The grids that the guide and the method start from, with a line at each jump of the data.
@@ -43,6 +47,7 @@ public:
   static std::shared_ptr<Mesh<dim>> mesh(const Grid &grid);
   Function function(const Solution<dim> &solution) const { return Function(solution, discs); }
   static Grid grid(const Function &u) { return u.grid; }
+  static Grid grid_of(const Mesh<dim> &cells) { return cells.grid(); }
   static double size(const Function &u) { return u.size(); }
   /// At a point of a cell of a mesh, which was made from any grid.
   static double value(const Function &u, const Mesh<dim> &mesh, unsigned cell,

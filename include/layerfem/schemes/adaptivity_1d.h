@@ -40,6 +40,7 @@ public:
   static std::shared_ptr<Mesh<1>> mesh(const Grid &grid);
   static Function function(const Solution<1> &solution);
   static Grid grid(const Function &u) { return u.breaks(); }
+  static Grid grid_of(const Mesh<1> &cells);
   static double size(const Function &u) { return u.range().magnitude(); }
   static double value(const Function &u, const Mesh<1> &mesh, unsigned cell,
                       const Position<1> &unit) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <layerfem/postprocess/result_row.h>
 #include <layerfem/schemes/saved_numbers.h>
 #include <layerfem/schemes/scheme.h>
 
@@ -7,9 +8,10 @@ namespace layerfem {
 
 template <int dim>
 struct Chronicle {
-  /// Hears of each output time once, when its solution is final. `save` adds what a later run needs
-  /// to go on from there.
-  std::function<void(double time, const Solution<dim> &,
+  /// Hears of each output time once, when its solution is final. `measured` holds the fluxes and
+  /// integrals if the estimate has needed them, and is empty otherwise. `save` adds what a later
+  /// run needs to go on from there.
+  std::function<void(double time, const Solution<dim> &, const std::vector<Quantity> &measured,
                      const std::function<void(SavedNumbers &)> &save)>
       on_output{};
   SavedNumbers *saved = nullptr; ///< to go on from

@@ -6,8 +6,16 @@
 
 namespace layerfem {
 
-/// The method whose solutions the guide consists of.
-constexpr const char *guide_method = "supg";
+/// No error is chased below this share of max |u|, since it is rounding.
+constexpr double least_threshold = 2e-14;
+
+/// The weak form by which the guide is solved, which is that of supg.
+template <int dim>
+std::unique_ptr<WeakForm<dim>> guide_weak_form(const Problem<dim> &problem);
+
+/// Whether `form` belongs to the same method as the guide's.
+template <int dim>
+bool is_guide_form(const WeakForm<dim> &form, const Problem<dim> &problem);
 
 struct GuideSettings {
   double target; ///< for the largest error, relative to max |u|

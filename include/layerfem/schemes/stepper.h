@@ -45,7 +45,8 @@ private:
                                  double stage_inertia);
   void solve_stage(std::vector<double> &u, const std::vector<double> &start, double stage_inertia,
                    const TimeStep &step);
-  std::vector<double> guess(const std::vector<double> &start, double time, double inertia) const;
+  std::vector<double> guess(const std::vector<double> &start, double time,
+                            double stage_inertia) const;
   void estimate_error(const RungeKutta &table, double length);
   void note_cost(unsigned corrections_before);
 
@@ -70,8 +71,5 @@ private:
   unsigned fresh_corrections = 0; ///< in its first step
   unsigned wasted_corrections = 0;
 };
-
-/// The largest |value| on all ranks, which is infinite if one is no number.
-double largest_of(const std::vector<double> &values, MPI_Comm ranks);
 
 } // namespace layerfem

@@ -53,7 +53,7 @@ struct MeshSettings {
   Entry lower_corner, upper_corner;
   Coordinates coordinates = Coordinates::cartesian;
   std::array<bool, 3> periodic{}; ///< by direction
-  Entry coordinates_entry, periodic_entry;
+  Entry coordinates_entry;
   Grading grading = Grading::uniform;
   double tolerance = 0;
   unsigned max_unknowns = 0; ///< 0 is "auto"

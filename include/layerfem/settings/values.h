@@ -10,11 +10,16 @@
 /// Readers for the kinds of value that entries hold. Each throws InputError.
 namespace layerfem {
 
+/// Refuses a list of `count` items if that is more than `most`.
+void check_item_count(const Entry &entry, std::size_t count, std::size_t most);
+
 /// The items of a list. One separator may end it.
 std::vector<Entry> items(const Entry &entry, char separator);
 
 unsigned whole_number(const Entry &entry, unsigned least, unsigned most);
 double non_negative_number(const Entry &entry);
+/// A number above 0 and below 1.
+double proper_fraction(const Entry &entry);
 bool boolean(const Entry &entry);
 
 /// The one of `names` that the entry spells, in any letter case. `kind` is for the message.

@@ -25,7 +25,7 @@ public:
 
 private:
   Frame frame_for(const Moment &moment) const;
-  void add(double time, const Solution<dim> &solution);
+  void add(double time, const Solution<dim> &solution, const std::vector<Quantity> &measured);
   void save(SavedNumbers &numbers) const;
   void restore();
 
