@@ -82,9 +82,7 @@ public:
     return sites;
   }
 
-  unsigned n_corners(unsigned cell) const {
-    return mesh.cells[cell].is_simplex ? dim + 1 : 1U << dim;
-  }
+  unsigned n_corners(unsigned cell) const { return mesh.cells[cell].n_corners(dim); }
 
   /// For a simplex, the parallelepiped that its edges at the first corner span.
   CellGeometry<dim> geometry(unsigned cell) const {
@@ -134,7 +132,7 @@ private:
   static Box extent_of(const DataCells &mesh) {
     Box box{Bounds::nothing(), Bounds::nothing(), Bounds::nothing()};
     for (const auto &cell : mesh.cells)
-      for (unsigned i = 0; i < (cell.is_simplex ? dim + 1 : 1U << dim); ++i)
+      for (unsigned i = 0; i < cell.n_corners(dim); ++i)
         for (int k = 0; k < 3; ++k)
           box[k].include(mesh.points[cell.corners[i]][k]);
     return box;

@@ -206,7 +206,7 @@ private:
     if (values.size() != (is_at_points ? mesh.points.size() : n_cells))
       return "not every piece has it once";
     for (const DataCells::Cell &cell : mesh.cells)
-      for (unsigned i = 0; i < (cell.is_simplex ? mesh.dim + 1 : 1U << mesh.dim); ++i)
+      for (unsigned i = 0; i < cell.n_corners(mesh.dim); ++i)
         if (const unsigned item = is_at_points ? cell.corners[i] : cell.origin;
             !std::isfinite(values[item])) {
           const auto &x = mesh.points[cell.corners[i]];

@@ -5,6 +5,27 @@
 
 namespace layerfem {
 
+unsigned operands_of(Operation operation) {
+  switch (operation) {
+  case Operation::negate:
+  case Operation::square:
+  case Operation::abs:
+  case Operation::floor:
+  case Operation::call:
+  case Operation::skip_if_false:
+  case Operation::skip_if_true:
+    return 1;
+  case Operation::select:
+    return 3;
+  default:
+    return 2;
+  }
+}
+
+bool is_skip(const Step &step) {
+  return step.operation == Operation::skip_if_false || step.operation == Operation::skip_if_true;
+}
+
 std::vector<Program> parts_in_time_alone(Program program) {
   const unsigned time = program.variables - 1;
   enum Holds : unsigned { nothing, only_time, space };
@@ -13,22 +34,15 @@ std::vector<Program> parts_in_time_alone(Program program) {
   holds.resize(program.variables + program.constants.size(), nothing);
   std::set<unsigned> results;
   for (Step &step : program.steps) {
-    const bool is_skip =
-        step.operation == Operation::skip_if_false || step.operation == Operation::skip_if_true;
-    const bool is_unary = step.operation == Operation::negate ||
-                          step.operation == Operation::square || step.operation == Operation::abs ||
-                          step.operation == Operation::floor || step.operation == Operation::call;
-    std::vector<unsigned> operands{step.a};
-    if (!is_skip && !is_unary)
-      operands.push_back(step.b);
-    if (step.operation == Operation::select)
-      operands.push_back(step.c);
-    unsigned own = is_skip ? space : nothing;
+    std::vector<unsigned> operands{step.a, step.b, step.c};
+    operands.resize(operands_of(step.operation));
+    unsigned own = is_skip(step) ? space : nothing;
     for (const unsigned operand : operands)
       own = std::max(own, holds[operand]);
     for (const unsigned operand : operands)
       if (own == space && holds[operand] == only_time)
         results.insert(operand);
+    // The parts do not need this step, so a cheap one keeps its register in place.
     if (own == space)
       step = {Operation::negate, time};
     holds.push_back(own);

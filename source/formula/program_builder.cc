@@ -1,30 +1,10 @@
 #include <layerfem/formula/program_builder.h>
 
+#include <layerfem/formula/program_analysis.h>
+
 #include <cstring>
 
 namespace layerfem {
-namespace {
-
-unsigned operands_of(Operation operation) {
-  switch (operation) {
-  case Operation::negate:
-  case Operation::square:
-  case Operation::abs:
-  case Operation::floor:
-  case Operation::call:
-    return 1;
-  case Operation::select:
-    return 3;
-  default:
-    return 2;
-  }
-}
-
-bool is_skip(const Step &step) {
-  return step.operation == Operation::skip_if_false || step.operation == Operation::skip_if_true;
-}
-
-} // namespace
 
 auto ProgramBuilder::constant(double value) -> Term {
   std::uint64_t bits = 0;

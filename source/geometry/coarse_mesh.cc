@@ -89,7 +89,7 @@ private:
   Side side_of(unsigned cell, unsigned face) const {
     FaceKey corners{};
     for (unsigned v = 0, i = 0; v < 1U << dim; ++v)
-      if ((v >> (face / 2) & 1U) == face % 2)
+      if (is_vertex_of_face(v, face))
         corners[i++] = mesh.cells[cell][v];
     bool is_ascending = dim == 1 || corners[0] < corners[1];
     if (dim ==

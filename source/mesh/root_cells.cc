@@ -65,7 +65,7 @@ void RootCells<dim>::find_neighbours() {
     for (unsigned face = 0; face < 2 * dim; ++face) {
       std::array<unsigned, 4> key{none, none, none, none};
       for (unsigned v = 0, i = 0; v < 1U << dim; ++v)
-        if ((v >> (face / 2) & 1U) == face % 2)
+        if (is_vertex_of_face(v, face))
           key[i++] = vertex(root, v);
       std::sort(key.begin(), key.end());
       if (const auto [first, is_new] = first_with_face.try_emplace(key, 2 * dim * root + face);

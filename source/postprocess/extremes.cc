@@ -149,12 +149,12 @@ bool include_rim(const CellGeometry<dim> &cell, const Discs<dim> &discs, CellFun
   return is_cut;
 }
 
+} // namespace
+
 Bounds on_all_ranks(const Bounds &own, MPI_Comm ranks) {
   return {dealii::Utilities::MPI::min(own.low, ranks),
           dealii::Utilities::MPI::max(own.high, ranks)};
 }
-
-} // namespace
 
 template <int dim>
 Bounds extremes(const Solution<dim> &solution) {

@@ -5,6 +5,7 @@
 #include <layerfem/assembly/face_assembler.h>
 #include <layerfem/assembly/gauss_line.h>
 #include <layerfem/postprocess/cell_series.h>
+#include <layerfem/postprocess/extremes.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -41,7 +42,7 @@ public:
     Bounds range = Bounds::nothing();
     for (const double value : solution.u)
       range.include(value);
-    range = {mpi::min(range.low, mesh.communicator()), mpi::max(range.high, mesh.communicator())};
+    range = on_all_ranks(range, mesh.communicator());
     for (const auto &point : problem.inner_points())
       may_be_rough = may_be_rough || is_rough(point, range);
   }

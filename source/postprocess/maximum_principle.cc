@@ -1,6 +1,6 @@
 #include <layerfem/postprocess/maximum_principle.h>
 
-#include <deal.II/base/mpi.h>
+#include <layerfem/postprocess/extremes.h>
 
 // Where u is largest, c u <= f inside the domain, r u <= g on a Robin part, or u has its Dirichlet
 // value. So if c and r are never negative, u is at most the largest of f / c, g / r and those
@@ -53,7 +53,7 @@ public:
     for (const auto &source : problem.point_sources)
       found.include(source.strength > 0 ? Bounds{HUGE_VAL, HUGE_VAL}
                                         : Bounds{-HUGE_VAL, -HUGE_VAL});
-    const auto is_enough = [&] { return found.low <= enough.low && found.high >= enough.high; };
+
     // The whole box often settles a side, as for a source that is never negative.
     const Integrand &f = problem.source().integrand();
     const Integrand &c = problem.reaction().integrand();
@@ -65,10 +65,9 @@ public:
       return (found.low <= at_most.low || found.low <= enough.low) &&
              (found.high >= at_most.high || found.high >= enough.high);
     };
-    for (unsigned cell = 0; cell < mesh.n_cells() && !is_enough() && !is_settled(); ++cell)
+    for (unsigned cell = 0; cell < mesh.n_cells() && !is_settled(); ++cell)
       add(f, &c, mesh.geometry(cell), CellPart<dim>::whole());
-    namespace mpi = dealii::Utilities::MPI;
-    return {mpi::min(found.low, mesh.communicator()), mpi::max(found.high, mesh.communicator())};
+    return on_all_ranks(found, mesh.communicator());
   }
 
 private:
@@ -111,10 +110,7 @@ private:
 /// negative where u is not: then only its sign counts.
 template <int dim>
 bool has_known_bounds(const Problem<dim> &problem, const Bounds &range) {
-  const auto has_law = [](const auto &item) { return item.law.has_value(); };
-  const auto &conditions = problem.boundary_conditions().list;
-  if (has_law(problem.source()) || std::any_of(conditions.begin(), conditions.end(), has_law) ||
-      std::any_of(problem.point_sources.begin(), problem.point_sources.end(), has_law))
+  if (problem.source().law || problem.has_outer_law())
     return false;
   const auto &c = problem.reaction().law;
   if (!c)

@@ -90,7 +90,7 @@ private:
 
   static void check_coverage(const Expression &formula, const Facet<dim> &facet) {
     for (unsigned v = 0; v < facet.cell.n_vertices; ++v)
-      if (static_cast<int>(v >> facet.face / 2 & 1U) == facet.face % 2)
+      if (is_vertex_of_face(v, facet.face))
         formula.check_coverage(facet.cell.vertices[v].begin_raw());
   }
 

@@ -30,7 +30,7 @@ Facet<dim> facet_of(const CellGeometry<dim> &cell, unsigned face, unsigned id) {
   Facet<dim> facet{cell.face_centre(face), cell.face_normal(face), 0, id, cell,
                    static_cast<int>(face)};
   for (unsigned v = 0; v < cell.n_vertices; ++v)
-    if ((v >> (face / 2) & 1U) == face % 2)
+    if (is_vertex_of_face(v, face))
       facet.radius = std::max(facet.radius, facet.centre.distance(cell.vertices[v]));
   return facet;
 }
@@ -214,7 +214,7 @@ std::vector<Point<dim>> Domain<dim>::boundary_points() const {
   if (file) {
     for (const auto &face : file->faces)
       for (unsigned v = 0; v < 1U << dim; ++v)
-        if ((v >> (face.number / 2) & 1U) == face.number % 2)
+        if (is_vertex_of_face(v, face.number))
           points.push_back(file_cell(face.cell).vertices[v]);
     return points;
   }

@@ -17,13 +17,6 @@ Law::Value<dim> value_of(const Field<dim> &field, const Position<dim> &x, const 
                    : Law::Value<dim>{field.value(x), 0, field.gradient(x)};
 }
 
-/// What a divergence gains in curved coordinates, per radial component.
-template <int dim>
-double curvature(const Problem<dim> &problem, const Position<dim> &x) {
-  const auto r = static_cast<double>(x[problem.radial]);
-  return !problem.is_cartesian() && r > 0 ? problem.radial_power / r : 0;
-}
-
 /// Sets a and its divergence along w, and returns a_u.
 template <int dim>
 Tensor<2, dim> set_diffusion(const Problem<dim> &problem, const Position<dim> &x,
@@ -43,7 +36,7 @@ Tensor<2, dim> set_diffusion(const Problem<dim> &problem, const Position<dim> &x
     k.a[d][d] += problem.added_diffusion;
     k.div_a += by_x[d][d];
   }
-  k.div_a += curvature(problem, x) * k.a[problem.radial];
+  k.div_a += problem.curvature(x) * k.a[problem.radial];
   return by_u;
 }
 
@@ -62,7 +55,7 @@ Tensor<1, dim> set_velocity(const Problem<dim> &problem, const Position<dim> &x,
     }
   if (problem.is_conservative) {
     k.carried = k.b;
-    k.div_carried = divergence + curvature(problem, x) * k.b[problem.radial];
+    k.div_carried = divergence + problem.curvature(x) * k.b[problem.radial];
   }
   return by_u;
 }
@@ -84,7 +77,7 @@ FluxLoad<dim> linearise(const Problem<dim> &problem, const Position<dim> &x, con
   double rate = 0;
   if (problem.is_conservative) {
     drift += b_u * w.u;
-    div_drift = b_u * w.gradient + curvature(problem, x) * b_u[problem.radial] * w.u;
+    div_drift = b_u * w.gradient + problem.curvature(x) * b_u[problem.radial] * w.u;
   } else
     rate = b_u * w.gradient;
   if (const auto &law = problem.reaction().law) {

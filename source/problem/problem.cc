@@ -266,8 +266,8 @@ double Problem<dim>::div_b(const Position<dim> &x) const {
 template <int dim>
 Tensor<1, dim> Problem<dim>::div_a(const Position<dim> &x) const {
   Tensor<1, dim> sum = diffusion().divergence(x);
-  if (const auto r = static_cast<double>(x[this->radial]); !this->is_cartesian() && r > 0)
-    sum += this->radial_power / r * diffusion().at(x)[this->radial];
+  if (const double gain = this->curvature(x); gain > 0)
+    sum += gain * diffusion().at(x)[this->radial];
   return sum;
 }
 
@@ -298,7 +298,8 @@ bool Problem<dim>::has_outflow_value() const {
   const auto facets = this->facets(16);
   return std::any_of(facets.begin(), facets.end(), [&](const Facet<dim> &facet) {
     const auto b = linearised_at(position_of(facet.centre), state_on(facet.centre, facet.id)).b;
-    return b * facet.normal > 1e-9 * b.norm() && condition_at(facet.centre, facet.id).is_dirichlet;
+    return b * facet.normal > negligible_speed * b.norm() &&
+           condition_at(facet.centre, facet.id).is_dirichlet;
   });
 }
 

@@ -9,7 +9,11 @@ struct DataCells {
   struct Cell {
     bool is_simplex;
     unsigned origin;             ///< the file's cell, which may have been split into several
-    CoarseMesh::Corners corners; ///< dim + 1 of a simplex, else 2^dim with x running fastest
+    CoarseMesh::Corners corners; ///< unless it is a simplex, x runs fastest
+
+    unsigned n_corners(unsigned cell_dim) const {
+      return is_simplex ? cell_dim + 1 : 1U << cell_dim;
+    }
   };
 
   int dim = 1;

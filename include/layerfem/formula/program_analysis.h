@@ -4,6 +4,13 @@
 
 namespace layerfem {
 
+/// How many of a step's registers a, b and c hold its operands. A look-up counts as having two: its
+/// c is a coordinate, as a and b are.
+unsigned operands_of(Operation operation);
+
+/// Whether the step passes over others. Its b is then their number, and no register.
+bool is_skip(const Step &step);
+
 /// Of a program whose last variable is t: the largest parts that hold t and no other variable. The
 /// result depends on t through these alone.
 std::vector<Program> parts_in_time_alone(Program program);

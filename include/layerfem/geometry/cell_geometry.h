@@ -94,6 +94,11 @@ Bend::Vector padded(const Coordinates &coordinates) {
   return result;
 }
 
+/// Whether a cell's vertex belongs to one of its faces, both numbered as in deal.II.
+constexpr bool is_vertex_of_face(unsigned vertex, unsigned face) {
+  return (vertex >> (face / 2) & 1U) == face % 2;
+}
+
 /// A cell by its vertices, in deal.II's order.
 template <int dim>
 struct CellGeometry {

@@ -57,6 +57,11 @@ struct Domain {
     const auto r = static_cast<double>(x[radial]);
     return radial_power == 0 ? 1 : radial_power == 1 ? 2 * M_PI * r : 4 * M_PI * r * r;
   }
+  /// What the divergence of a vector gains in curved coordinates, per unit of its radial component.
+  double curvature(const Position<dim> &x) const {
+    const auto r = static_cast<double>(x[radial]);
+    return !is_cartesian() && r > 0 ? radial_power / r : 0;
+  }
   bool is_on_axis(const Point<dim> &x) const { return !is_cartesian() && x[radial] <= slack(); }
 
   /// Some thousand points spread over the interior.
