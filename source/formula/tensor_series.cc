@@ -100,16 +100,11 @@ double TensorSeries<dim>::part(int d, unsigned k) const {
 }
 
 template <int dim>
-double TensorSeries<dim>::variation() const {
+double TensorSeries<dim>::magnitude() const {
   double sum = 0;
   for (std::size_t i = 1; i < terms_of<dim>(degree); ++i)
     sum += std::abs(coefficients[i]);
-  return sum;
-}
-
-template <int dim>
-double TensorSeries<dim>::magnitude() const {
-  return std::abs(coefficients[0]) + variation();
+  return std::abs(coefficients[0]) + sum;
 }
 
 template <int dim>

@@ -42,10 +42,10 @@ Enclosure<dim> coordinate_on(const CellGeometry<dim> &cell, const CellPart<dim> 
     const long double most = std::abs(terms[v]) / (1U << __builtin_popcount(v));
     radius += most;
     const auto term = static_cast<double>(terms[v]);
-    const auto bend = static_cast<double>(2 * most);
+    const auto steepest = static_cast<double>(2 * most);
     for (int d = 0; d < dim && term != 0; ++d)
       if ((v >> d & 1U) != 0)
-        slopes[d] = slopes[d] + (v == 1U << d ? Bounds{term, term} : Bounds{-bend, bend});
+        slopes[d] = slopes[d] + (v == 1U << d ? Bounds{term, term} : Bounds{-steepest, steepest});
   }
   return Enclosure<dim>::coordinate(
       k, {static_cast<double>(terms[0] - radius), static_cast<double>(terms[0] + radius)},

@@ -5,7 +5,6 @@
 #include <layerfem/input/text.h>
 
 #include <charconv>
-#include <cmath>
 #include <cstring>
 #include <sstream>
 #include <utility>

@@ -93,12 +93,12 @@ private:
     std::vector<double> own_claims(rest.size());
     for (const auto &[owner, number, id] : spaces.mesh().boundary_faces(cell)) {
       const auto geometry = spaces.mesh().geometry(cell);
-      const bool is_given = problem.condition_at(geometry.face_centre(number), id).is_dirichlet;
-      if (!is_given && problem.file && problem.is_inner(id))
+      const bool is_dirichlet = problem.condition_at(geometry.face_centre(number), id).is_dirichlet;
+      if (!is_dirichlet && problem.file && problem.is_inner(id))
         continue;
       FaceFlux<dim> &flux = faces.emplace_back(FaceFlux<dim>{cell, number, id});
       const Face<dim> face = assembler.face(number, id);
-      if (is_given || problem.is_inner(id))
+      if (is_dirichlet || problem.is_inner(id))
         add_by_gradient(face, geometry.widths()[number / 2], flux, rest);
       else
         add_by_condition(face, flux);

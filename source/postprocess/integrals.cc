@@ -34,10 +34,10 @@ struct Shares {
 };
 
 template <int dim>
-class Integrator {
+class IntegralMeter {
 public:
-  Integrator(const Problem<dim> &problem, const VolumeIntegral<dim> &integral,
-             const Solution<dim> &solution)
+  IntegralMeter(const Problem<dim> &problem, const VolumeIntegral<dim> &integral,
+                const Solution<dim> &solution)
       : problem(problem), integral(integral), mesh(solution.spaces->mesh()), series(solution) {
     Bounds range = Bounds::nothing();
     for (const double value : solution.u)
@@ -183,10 +183,10 @@ std::vector<Quantity> integrals(const Problem<dim> &problem, const Solution<dim>
   const auto of_all = [&](double own) { return mpi::sum(own, mesh.communicator()); };
   std::vector<Quantity> result;
   for (const VolumeIntegral<dim> &integral : problem.integrals) {
-    Integrator<dim> integrator(problem, integral, solution);
+    IntegralMeter<dim> meter(problem, integral, solution);
     Shares sums;
     for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
-      Shares own = integrator.on(cell);
+      Shares own = meter.on(cell);
       own.doubt *= own.doubt; // those of different cells are independent
       sums.add(own);
     }

@@ -1,6 +1,5 @@
 #include <layerfem/postprocess/unresolved_data.h>
 
-#include <layerfem/assembly/gauss_line.h>
 #include <layerfem/assembly/oblique_rule.h>
 #include <layerfem/postprocess/walls.h>
 #include <layerfem/problem/data_cuts.h>

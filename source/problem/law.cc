@@ -2,7 +2,6 @@
 
 #include <layerfem/formula/formula_text.h>
 #include <layerfem/input/text.h>
-#include <layerfem/settings/values.h>
 
 namespace layerfem {
 namespace {

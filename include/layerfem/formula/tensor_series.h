@@ -32,9 +32,8 @@ struct TensorSeries {
   std::vector<double> on_lattice(const std::array<std::vector<double>, dim> &axes) const;
   /// A bound of the terms that have the degree k along d.
   double part(int d, unsigned k) const;
-  /// Bounds of the size, and of the distance from the first coefficient.
+  /// A bound of its absolute value on the cell.
   double magnitude() const;
-  double variation() const;
 };
 
 /// Turns values at every combination of some nodes in [0, 1] into a series.

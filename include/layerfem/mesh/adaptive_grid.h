@@ -61,8 +61,8 @@ public:
     for_leaves_in(where, [&](unsigned node) { visit(nodes[node].cell); });
   }
 
-  /// The blocks are the first nodes, root after root, with x running fastest.
-  unsigned n_blocks() const { return first_blocks.back(); }
+  /// How many blocks a root has in each direction. The blocks are the first nodes, root after root,
+  /// with x running fastest.
   typename Lattice<dim>::Place blocks_of(unsigned root) const;
   const Node &node(unsigned index) const { return nodes[index]; }
   void split(unsigned node);
