@@ -6,9 +6,10 @@ namespace {
 using Box = SpatialData::Box;
 using Place = SpatialData::Place;
 
-/// Of a cell's size, how far outside it still gives values: two meshes of a curved side differ.
+/// A cell still gives values this share of its size outside, because two meshes of a curved side
+/// differ.
 constexpr double reach = 0.1;
-/// Of the mesh's extent, what single precision and short decimals blur.
+/// Single precision and short decimals blur coordinates by this share of the mesh's extent.
 constexpr double blur = 1e-6;
 /// A box that meets more cells' boxes than this is not worth a closer look.
 constexpr std::size_t few_cells = 48;

@@ -7,7 +7,7 @@
 namespace layerfem {
 namespace {
 
-/// Of the mesh's size, how far outside a probe or a curved side may put a point.
+/// A probe or a curved side may put a point this share of the mesh's size outside.
 constexpr double outside_share = 1e-6;
 
 /// Made when it is first needed, since most runs name no material.
@@ -46,7 +46,7 @@ public:
     const bool is_inside = site && std::binary_search(cells.begin(), cells.end(), site->cell);
     return {is_inside ? 1.0 : 0.0, Place{}};
   }
-  /// That leaves the value to the point in the middle of the cell's part.
+  /// An empty range makes the formula take the value at the centre of the box.
   Survey on(const Box & /*box*/) const override { return {Bounds::nothing(), true}; }
   Pieces pieces_in(const Box & /*box*/) const override { return {{}, true, Place{}}; }
 

@@ -5,7 +5,7 @@
 namespace layerfem {
 namespace {
 
-/// Of an axis, how far beyond its ends a table holds: a spreadsheet writes 1/3 as 0.333333.
+/// A table holds this share of an axis beyond its ends: a spreadsheet writes 1/3 as 0.333333.
 constexpr double overhang = 2e-6;
 
 class TableVariable : public SpatialData {

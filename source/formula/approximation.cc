@@ -145,7 +145,8 @@ private:
       first_breaks = merged(first_breaks, {core.left, core.right});
   }
 
-  /// `share` is that of the integral.
+  /// Looks for a singularity where the search gave up. `share` is the part of the integral in
+  /// doubt.
   void examine(const Cuts::Doubt &doubt, double share, bool is_search_complete) {
     const auto from = static_cast<double>(doubt.from);
     const auto to = static_cast<double>(doubt.to);

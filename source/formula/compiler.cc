@@ -41,7 +41,7 @@ public:
   ByteCodeReader(const std::vector<double> &arguments, const std::vector<const SpatialData *> &data)
       : arguments(arguments), steps(arguments.size() - data.size()) {
     for (const SpatialData *values : data)
-      steps.look_up(*values); // whose term follows those of the variables
+      steps.look_up(*values); // its term follows those of the variables
   }
 
   Program read(const mu::ParserByteCode &code) {

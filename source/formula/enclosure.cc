@@ -94,7 +94,8 @@ struct Arithmetic<Enclosure<dim>> {
     for (const E *coordinate : {&x, &y, &z})
       depend_on(result, *coordinate, Bounds::everything());
     result.branch = 0;
-    for (Variation &variation : result.along) // only so that it does not count as smooth
+    // Several pieces get a tiny roughness, only so that they do not count as smooth.
+    for (Variation &variation : result.along)
       if (!is_one_piece && !variation.slope.is_zero())
         variation.roughness = outweighed * outweighed * range.width();
     return finished(result);

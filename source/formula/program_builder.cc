@@ -33,7 +33,7 @@ auto ProgramBuilder::add_step(const Step &step, unsigned operands) -> Term {
 }
 
 auto ProgramBuilder::apply(Operation operation, Term a, Term b, Term c) -> Term {
-  if (operation == Operation::multiply && a == b) // whose bounds are never negative
+  if (operation == Operation::multiply && a == b) // a square's bounds are never negative
     return apply(Operation::square, a);
   return add_step({operation, a, b, c}, operands_of(operation));
 }

@@ -25,7 +25,8 @@ std::vector<double> aitken(const std::vector<double> &sums) {
 }
 
 void extrapolate(const std::vector<double> &shells, Singularity &side) {
-  // Less the integral from each shell inward to the core. Their limit is the core's own.
+  // Each sum is minus the integral from the core out to a shell. Continued inward, the sums tend to
+  // the core's own integral.
   std::vector<double> sums{0};
   for (const double shell : shells)
     sums.push_back(sums.back() - shell);

@@ -42,7 +42,7 @@ int orientation(const Element &element, const GmshFile &file) {
   return sum / static_cast<int>(corners);
 }
 
-/// They tell an element apart, however often the file lists it.
+/// An element's sorted corners, which identify it however often the file lists it.
 Corners nodes_of(const Element &element) {
   Corners nodes = element.corners;
   std::sort(nodes.begin(), nodes.end());
@@ -92,8 +92,8 @@ private:
       if (is_vertex_of_face(v, face))
         corners[i++] = mesh.cells[cell][v];
     bool is_ascending = dim == 1 || corners[0] < corners[1];
-    if (dim ==
-        3) { // from the lowest vertex, whether the way around begins with the lower neighbour
+    // In 3D: whether the way around, from the lowest vertex, begins with its lower neighbour.
+    if (dim == 3) {
       const unsigned lowest = std::min_element(corners.begin(), corners.end()) - corners.begin();
       is_ascending = (corners[lowest ^ 1U] < corners[lowest ^ 2U]) == (lowest == 0 || lowest == 3);
     }

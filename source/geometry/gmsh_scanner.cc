@@ -12,7 +12,7 @@
 namespace layerfem {
 namespace {
 
-/// The word after the version tells.
+/// A binary file has a 1 after the version in its $MeshFormat.
 bool declares_binary(const std::string &bytes) {
   const std::string mark = "$MeshFormat";
   for (auto at = bytes.find(mark); at != std::string::npos; at = bytes.find(mark, at + 1)) {

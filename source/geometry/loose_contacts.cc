@@ -7,7 +7,8 @@
 namespace layerfem {
 namespace {
 
-/// Of a cell's thickness: well above the rounding of a file's nodes, and below any intended gap.
+/// A share of a cell's thickness that is well above the rounding of a file's nodes, and below any
+/// intended gap.
 constexpr long double step_from_face = 1e-5;
 
 } // namespace
@@ -26,7 +27,8 @@ std::vector<std::string> loose_contacts(const CoarseMesh &mesh) {
       }
   const auto tree = dealii::pack_rtree(points);
 
-  std::array<std::set<unsigned>, 2> covered; // the faces whose outer and inner points are
+  // The faces whose outer point lies in another cell, and those whose inner point does.
+  std::array<std::set<unsigned>, 2> covered;
   for (unsigned index = 0; index < mesh.cells.size(); ++index) {
     const auto cell = mesh.cell<dim>(index);
     std::pair<Point<dim>, Point<dim>> box;

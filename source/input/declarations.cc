@@ -124,8 +124,7 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "one."},
       {"Time", "Tolerance", "1e-5",
        "Of the integration in time on a given mesh, relative to max |u|. `Mesh/Tolerance` takes "
-       "its "
-       "place, and covers space and time."},
+       "its place, and covers space and time."},
       {"Time", "Step", "0", "Above 0, a fixed step with no control of the error."},
 
       {"Errors", "Norms", "L2, H1, optimal",

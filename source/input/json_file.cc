@@ -10,7 +10,7 @@
 namespace layerfem {
 namespace {
 
-/// A section, an entry, and its "value".
+/// Keys nest at most this deep: a section, an entry, and its "value".
 constexpr std::size_t deepest = 3;
 
 class Scanner {

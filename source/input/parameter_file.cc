@@ -149,7 +149,8 @@ private:
     const auto equals = assignment.find('=');
     if (equals == std::string::npos)
       throw InputError(place + ": " + in_quotes("set " + assignment) + " lacks \"= VALUE\"");
-    if (open_sections.empty() || !open_sections.back().name.empty()) // an unknown one is reported
+    // An unknown subsection is a fault already, so its entries are passed over.
+    if (open_sections.empty() || !open_sections.back().name.empty())
       result.entries.set(open_sections.empty() ? "" : open_sections.back().name,
                          trimmed_wide(assignment.substr(0, equals)), assignment.substr(equals + 1),
                          place, folder());

@@ -8,8 +8,8 @@ constexpr double leeway = 1.45;
 /// A direction in which a cell's excess is this much below its largest counts as met.
 constexpr double least_anisotropy = 3;
 constexpr double most_counted_anisotropy = 16;
-/// Of the cells that splitting adds, the share that a line is credited with saving, for each time
-/// that a cell is too wide. Above 1/2, because a layer mostly needs further rounds.
+/// For each time that a cell is too wide, a line counts as saving this share of the cells that
+/// splitting adds. It is above 1/2, because a layer mostly needs further rounds.
 constexpr double line_credit = 0.6;
 
 } // namespace

@@ -6,7 +6,7 @@
 namespace layerfem {
 namespace {
 
-/// Of the domain's shortest side.
+/// A disc's radius, as a share of the domain's shortest side.
 constexpr double disc_share = 1e-3;
 /// Data like r^0.1 change this much more on the way to a point than over the last doubling.
 constexpr double slowest_approach = 30;

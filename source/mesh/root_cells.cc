@@ -13,7 +13,8 @@ namespace {
 
 /// A cell must be so many doubles long for its nodes to lie where its element has them.
 constexpr double least_doubles = 64;
-/// Of the domain. Even at 0, products of smaller cells' sizes would underflow.
+/// The smallest cell, as a share of the domain. Even at 0, products of smaller cells' sizes would
+/// underflow.
 constexpr double least_share = 1e-40;
 
 template <std::size_t size>

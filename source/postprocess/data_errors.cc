@@ -13,7 +13,7 @@
 namespace layerfem {
 namespace {
 
-/// Of u's variation on a cell, the error from a kink where the diffusion jumps.
+/// The error from a kink where the diffusion jumps, as a share of u's variation on the cell.
 constexpr double kink_share = 0.1;
 
 /// What is left of a field on a cell, less its interpolant.

@@ -17,7 +17,7 @@
 namespace layerfem {
 namespace {
 
-/// Of max |u|. A smaller gain is rounding, which must not move a Dirichlet value.
+/// A gain below this share of max |u| is rounding, which must not move a Dirichlet value.
 constexpr double least_gain = 2e-14;
 
 /// A peak takes about 25 bisections a direction. A level ridge would take without end.
@@ -47,7 +47,7 @@ public:
     }
   }
 
-  /// Of u less its value at the first vertex.
+  /// Sets `c` to the coefficients of u minus its value at the first vertex.
   void convert(const CellFunction<dim> &u, Coefficients &c) const {
     c.resize(numbering.size());
     for (std::size_t i = 0; i < c.size(); ++i)

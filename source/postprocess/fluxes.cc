@@ -16,7 +16,7 @@ namespace {
 
 namespace mpi = dealii::Utilities::MPI;
 
-/// Of the terms in a residual.
+/// Rounding leaves this share of the terms in a residual.
 constexpr double residual_rounding = 1e-14;
 /// If all terms of the balance cancel, errors count against this share of what has cancelled.
 constexpr double least_scale = 1e-3;

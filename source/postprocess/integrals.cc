@@ -14,9 +14,10 @@ namespace {
 
 namespace mpi = dealii::Utilities::MPI;
 
-/// By dimension. In 2D and 3D the cost grows with each.
+/// By dimension, how often a part is bisected. In 2D and 3D the cost grows with each level.
 constexpr std::array<unsigned, 3> most_levels{40, 6, 2};
-/// More at one depth mean that it is rough all over, as u > 0 is where u is 0 but for rounding.
+/// More parts on one level mean that the integrand is rough all over, as u > 0 is where u is 0 but
+/// for rounding.
 constexpr std::array<std::size_t, 3> most_parts{32, 512, 64};
 constexpr double negligible_roughness = 1e-11;
 constexpr double sum_rounding = 1e-14;

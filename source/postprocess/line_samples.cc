@@ -11,7 +11,7 @@ namespace {
 constexpr unsigned even_steps = 200;
 /// Beyond half of these, only the steep steps are bisected.
 constexpr std::size_t most_points = 8000;
-/// Of u's range on the line.
+/// A step is steep if u changes over it by more than this share of its range on the line.
 constexpr double steepest_step = 0.02;
 constexpr double shortest_step = 1e-15;
 

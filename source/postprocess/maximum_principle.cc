@@ -10,10 +10,10 @@ namespace {
 
 constexpr double tolerated_excess = 0.01;
 
-/// Of max |u|, what the solvers may leave on a solution that is all but constant.
+/// The solvers may leave this share of max |u| on a solution that is all but constant.
 constexpr double solver_noise = 1e-8;
 
-/// Of a formula's size, what rounding may put on the wrong side of zero, as in sin(pi x).
+/// Rounding may put this share of a formula's size on the wrong side of zero, as in sin(pi x).
 constexpr double rounding = 1e-14;
 
 /// Bounds on a cell may be wider than the formula's range. So many bisections tighten them.
@@ -41,7 +41,7 @@ public:
       found = Principle(problem.initial_problem(), mesh).bounds(Bounds::everything());
   }
 
-  /// Stops early once the bounds contain `enough`.
+  /// The bounds over all ranks. The search stops early once they contain `enough`.
   Bounds bounds(const Bounds &enough) {
     for (unsigned cell = 0; cell < mesh.n_cells(); ++cell)
       for (const auto &face : mesh.boundary_faces(cell)) {

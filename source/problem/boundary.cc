@@ -102,7 +102,7 @@ BoundaryConditions::BoundaryConditions(const Settings &all,
   const auto total = by_part(settings.total_flux, parts, faults);
   const auto robin = by_part(settings.robin, parts, faults);
   for (const Entry &name : all.output.fluxes)
-    faults.check([&] { // which is then reported by the name that the user gave
+    faults.check([&] { // a part is reported by the name that the user gave
       const BoundaryPart &part = parts[part_named(name, parts)];
       auto &names = measured.emplace_back(part).names;
       names = {choice(name,

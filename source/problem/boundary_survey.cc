@@ -127,7 +127,7 @@ private:
                                ": periodic");
   }
 
-  /// Tolerance puts mesh lines there, so a part counts however small it is.
+  /// Tolerance puts mesh lines at the ends of parts, so a part counts however small it is.
   void visit_between_part_ends(Facet<dim> facet, std::size_t count) {
     Breaks<dim> ends;
     std::array<std::size_t, dim> pieces;

@@ -6,9 +6,9 @@ namespace layerfem {
 namespace {
 
 constexpr double cuts_a_piece = 2;
-/// By dimension.
+/// By dimension, the most parts that even cuts make along one direction.
 constexpr std::array<double, 3> most_even_cuts{0, 256, 32};
-/// Of the cell. A border that is closer to a face is meant to lie on it.
+/// A border within this share of the cell from a face is meant to lie on that face.
 constexpr long double least_share = 1e-11;
 /// A change of this share of the data across a border is rounding.
 constexpr double least_change = 1e-9;

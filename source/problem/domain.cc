@@ -8,7 +8,7 @@
 namespace layerfem {
 namespace {
 
-/// Of its diameter, how exactly a mesh file's nodes lie on its geometry.
+/// A mesh file's nodes lie on its geometry to within this share of its diameter.
 constexpr double file_accuracy = 1e-9;
 
 template <int dim>

@@ -24,8 +24,7 @@ public:
     if (!formula.is_timed() || !formula.uses("t") || formula.program_in_time().variables == dim)
       return;
     search(formula.program_in_time(), lower, upper);
-    // A jump that moves makes the whole formula rough at all times, and would hide a pulse beside
-    // it.
+    // A moving jump makes the whole formula rough at all times, and would hide a pulse beside it.
     for (const Program &part : parts_in_time_alone(formula.program_in_time()))
       search(part, lower, upper);
   }

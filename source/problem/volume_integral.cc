@@ -3,7 +3,7 @@
 namespace layerfem {
 namespace {
 
-/// No round numbers, at which a factor like 1 - u would hide the rest.
+/// They are not round, so that no factor like 1 - u vanishes and hides the rest of a formula.
 constexpr std::array<double, 4> typical_values{0.7391, 373.17, -0.6137, 1.013e-3};
 
 /// A constant of the user's keeps the name u.

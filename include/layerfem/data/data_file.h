@@ -24,7 +24,8 @@ DataFile read_data_file(const InputFile &input, int dim);
 /// Adds the variables under names that formulas can hold. One that is taken becomes unusable.
 void add_variables(const DataFile &file, DataByName &data);
 
-/// Adds those whose names hide nothing that formulas know, nor one of `constants`.
+/// Adds the mesh file's materials, unless a name would hide one that formulas know or one of
+/// `constants`.
 void add_materials(const std::shared_ptr<const CoarseMesh> &mesh, const std::string &path, int dim,
                    const std::vector<std::string> &constants, DataByName &data);
 

@@ -1,3 +1,4 @@
+// The named groups of a mesh file's cells, as variables for formulas.
 #pragma once
 
 #include <layerfem/formula/spatial_data.h>

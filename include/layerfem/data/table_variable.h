@@ -1,3 +1,4 @@
+// Variables that are given on a rectangular grid, and perhaps at several times.
 #pragma once
 
 #include <layerfem/formula/spatial_data.h>

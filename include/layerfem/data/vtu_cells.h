@@ -1,3 +1,4 @@
+// From VTK's many types of cell to simplices, quadrilaterals and hexahedra.
 #pragma once
 
 #include <layerfem/data/data_mesh.h>
@@ -10,7 +11,7 @@ struct VtuCells {
   std::vector<double> faces, face_offsets; ///< of polyhedra
 };
 
-/// Adds those of the highest dimension so far, split into simplices unless they are lines,
+/// Adds the cells of the highest dimension so far, split into simplices unless they are lines,
 /// quadrilaterals or hexahedra. Their points are the last in `mesh`, from `first_point` on. Returns
 /// whether nodes of a higher order were passed over. Throws std::invalid_argument with the cause.
 bool add_cells(const VtuCells &given, unsigned first_point, unsigned first_cell, DataCells &mesh);

@@ -1,3 +1,4 @@
+// Turns a formula in x into a piecewise polynomial.
 #pragma once
 
 #include <layerfem/formula/cut_search.h>
@@ -23,8 +24,8 @@ struct Approximation {
 Approximation approximate(const Expression &formula, double lower, double upper,
                           Yardstick yardstick);
 
-/// The same for the formula's exact derivative. That of its approximation would lose a weak layer
-/// on a large value.
+/// The same for the formula's exact derivative. Differentiating the approximation instead would
+/// lose a weak layer on top of a large value.
 Approximation approximate_slope(const Expression &formula, double lower, double upper);
 
 } // namespace layerfem

@@ -1,10 +1,10 @@
+// Interval arithmetic. Boost's intervals switch the rounding mode, which costs more than a formula
+// does, and know neither erf nor real powers. These hold to within rounding.
 #pragma once
 
 #include <algorithm>
 #include <cmath>
 
-// Interval arithmetic. Boost's intervals switch the rounding mode, which costs more than a formula
-// does, and know neither erf nor real powers. These hold to within rounding.
 namespace layerfem {
 
 /// An interval of numbers, whose ends may be infinite.

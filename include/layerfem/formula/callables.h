@@ -1,3 +1,4 @@
+// The functions that a formula may call, by name.
 #pragma once
 
 #include <layerfem/formula/program_builder.h>

@@ -1,3 +1,4 @@
+// Polynomials on [-1, 1] as Chebyshev series.
 #pragma once
 
 #include <algorithm>
@@ -5,7 +6,6 @@
 #include <cstddef>
 #include <vector>
 
-/// Polynomials on [-1, 1] as Chebyshev series.
 namespace layerfem::chebyshev {
 
 using Series = std::vector<double>;
@@ -78,7 +78,7 @@ Series derivative(const Series &series, double factor);
 /// `factor` times the integral from `start` to t.
 Series antiderivative(const Series &series, double factor, double start);
 
-/// Over [-1, 1].
+/// The average over [-1, 1].
 double mean(const Series &series);
 
 /// Drops the last coefficients while they are at most `threshold` in size.

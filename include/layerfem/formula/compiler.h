@@ -1,3 +1,4 @@
+// From the text of a formula to its Program.
 #pragma once
 
 #include <layerfem/formula/expression.h>

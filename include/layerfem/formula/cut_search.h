@@ -1,3 +1,4 @@
+// Finds where a segment must be cut so that a formula is smooth between the cuts.
 #pragma once
 
 #include <layerfem/formula/enclosure.h>
@@ -5,7 +6,6 @@
 #include <functional>
 #include <vector>
 
-// Finds where a segment must be cut so that a formula is smooth between the cuts.
 namespace layerfem {
 
 /// What the error of an approximation is small against.

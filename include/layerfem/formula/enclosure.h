@@ -1,3 +1,9 @@
+// What is certain about a formula on a box, with no samples taken.
+//
+// No number of samples finds every narrow peak. But a peak can only come from a step of the formula
+// that switches, like < or abs, or from a function whose argument runs much further than it stays
+// smooth, like exp(-x^2 / w^2). Interval arithmetic finds both. We call such a step a feature, and
+// what it can add to the result the roughness. Where that is negligible, a polynomial fits.
 #pragma once
 
 #include <layerfem/formula/bounds.h>
@@ -5,12 +11,6 @@
 #include <array>
 #include <cstdint>
 
-// What is certain about a formula on a box, with no samples taken.
-//
-// No number of samples finds every narrow peak. But a peak can only come from a step of the formula
-// that switches, like < or abs, or from a function whose argument runs much further than it stays
-// smooth, like exp(-x^2 / w^2). Interval arithmetic finds both. We call such a step a feature, and
-// what it can add to the result the roughness. Where that is negligible, a polynomial fits.
 namespace layerfem {
 
 struct Program;

@@ -1,3 +1,5 @@
+// The rules that all operations on enclosures are made of. An operation starts from its result's
+// bounds, lets that depend on each operand, adds its own switch if it has one, and finishes.
 #pragma once
 
 #include <layerfem/formula/enclosure.h>
@@ -5,8 +7,6 @@
 #include <cfloat>
 #include <cstring>
 
-// The rules that all operations on enclosures are made of. An operation starts from its result's
-// bounds, lets that depend on each operand, adds its own switch if it has one, and finishes.
 namespace layerfem::enclosure_rules {
 
 /// A slope is steady if it varies by less than this factor over the box.

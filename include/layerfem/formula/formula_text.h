@@ -1,10 +1,10 @@
+// From a formula as typed to the text that muParser reads.
 #pragma once
 
 #include <layerfem/input/input_error.h>
 
 #include <set>
 
-// From a formula as typed to the text that muParser reads.
 namespace layerfem {
 
 /// The words of a formula: numbers, names, operators, blanks and single other characters. Joined,

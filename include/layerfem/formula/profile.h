@@ -1,3 +1,4 @@
+// Piecewise Chebyshev series on an interval.
 #pragma once
 
 #include <layerfem/formula/chebyshev.h>

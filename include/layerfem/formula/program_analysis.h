@@ -1,3 +1,4 @@
+// What the steps of a Program tell without running it.
 #pragma once
 
 #include <layerfem/formula/program.h>
@@ -15,7 +16,7 @@ bool is_skip(const Step &step);
 /// result depends on t through these alone.
 std::vector<Program> parts_in_time_alone(Program program);
 
-/// Whether it only adds and multiplies its variables.
+/// Whether the program only adds and multiplies its variables.
 bool is_polynomial(const Program &program);
 
 } // namespace layerfem

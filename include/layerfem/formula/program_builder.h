@@ -1,3 +1,4 @@
+// Builds a Program step by step, for the compiler.
 #pragma once
 
 #include <layerfem/formula/program.h>

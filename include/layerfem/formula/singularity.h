@@ -1,3 +1,5 @@
+// Integrable singularities of a formula in x. Doubles end 1e-16 before x = 1, and (1 - x)^-0.75 has
+// 1e-4 of its integral in that gap. So the integral next to a singularity is extrapolated.
 #pragma once
 
 #include <layerfem/formula/bounds.h>
@@ -5,8 +7,6 @@
 #include <functional>
 #include <vector>
 
-// Integrable singularities of a formula in x. Doubles end 1e-16 before x = 1, and (1 - x)^-0.75 has
-// 1e-4 of its integral in that gap. So the integral next to a singularity is extrapolated.
 namespace layerfem {
 
 /// The short piece on one side of a singular point.
@@ -14,7 +14,7 @@ struct Singularity {
   double left;
   double right;
   double mass;  ///< the integral over it; not finite if there is none
-  double error; ///< an estimate, of that
+  double error; ///< an estimate of the error in `mass`
 };
 
 /// The double with the largest |formula| in or next to a piece a few doubles long.

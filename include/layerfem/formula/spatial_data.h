@@ -1,3 +1,4 @@
+// What a formula needs to know of a variable that comes from a file.
 #pragma once
 
 #include <layerfem/formula/bounds.h>
@@ -13,7 +14,7 @@ namespace layerfem {
 /// each of which it is constant or multilinear.
 class SpatialData {
 public:
-  /// Of both, only the first `dim` entries count.
+  /// In a Place and in a Box, only the first `dim` entries count.
   using Place = std::array<double, 3>;
   using Box = std::array<Bounds, 3>;
 
@@ -38,7 +39,8 @@ public:
   virtual Sample at(const Place &x) const = 0;
   virtual Survey on(const Box &box) const = 0;
   virtual Pieces pieces_in(const Box &box) const = 0;
-  /// For data that have `times`. By themselves those are as at the first.
+  /// The values at one time, for data that have `times`. The other members of such data give the
+  /// values at the first time.
   virtual std::shared_ptr<const SpatialData> at_time(double /*time*/) const { return nullptr; }
 
   std::vector<double> times; ///< between which they change linearly; empty if they never do

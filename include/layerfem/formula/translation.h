@@ -1,3 +1,4 @@
+// Suggests our notation for a formula that was written in another language's.
 #pragma once
 
 #include <string>

@@ -21,7 +21,7 @@ public:
   Vector at(const Vector &unit, const Powers &derivatives = {}) const;
   /// The same on a box within the unit cell, in that box's unit coordinates.
   Bend on(const Vector &from, const Vector &to) const;
-  /// Less the multilinear function that it equals at the vertices.
+  /// The bend minus its multilinear interpolant, so that it vanishes at the vertices.
   Bend between_vertices() const;
   /// A bound of component k's size.
   double reach(int k) const;

@@ -1,3 +1,4 @@
+// Points, and the map from the unit cell to a cell of the mesh.
 #pragma once
 
 #include <layerfem/geometry/bend.h>
@@ -245,7 +246,7 @@ struct CellGeometry {
     return result;
   }
 
-  /// Of the position, along two directions of the unit cell.
+  /// The second derivative of the position along the directions d and e of the unit cell.
   Tensor<1, dim> second_derivative(const Position<dim> &unit, int d, int e) const {
     const auto twist = [&](unsigned v) { return edge(v | 1U << e, d) - edge(v, d); };
     Tensor<1, dim> result = d == e ? Tensor<1, dim>() : twist(0);

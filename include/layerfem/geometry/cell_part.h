@@ -1,3 +1,4 @@
+// Boxes within a cell, and the bounds of a formula on them.
 #pragma once
 
 #include <layerfem/formula/expression.h>

@@ -62,7 +62,7 @@ CellSite<dim> site_in(const CellGeometry<dim> &geometry, unsigned cell, const Po
           is_inside ? -1 : point.distance(point_at<dim>(geometry.position(position_of(*unit))))};
 }
 
-/// `site_in(cell)` gives a CellSite.
+/// The point as its nearest cell sees it, if one is near enough. `site_in(cell)` gives a CellSite.
 template <int dim, typename SiteIn>
 std::optional<CellSite<dim>> find_site(const CellSearch &search, const Point<dim> &point,
                                        const SiteIn &site_in) {
@@ -75,7 +75,7 @@ std::optional<CellSite<dim>> find_site(const CellSearch &search, const Point<dim
   return last.cell == *cell && last.miss < HUGE_VAL ? last : site_in(*cell);
 }
 
-/// Among the cells of a mesh file, which a point may miss by `slack`.
+/// Finds points among the cells of a mesh file. A point may lie `slack` outside its cell.
 template <int dim>
 class FileSearch {
 public:

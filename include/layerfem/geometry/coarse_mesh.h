@@ -1,3 +1,4 @@
+// The cells and the numbered faces that a mesh file gives, before any refinement.
 #pragma once
 
 #include <layerfem/formula/bounds.h>

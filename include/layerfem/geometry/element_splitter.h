@@ -1,3 +1,4 @@
+// Splits triangles, tetrahedra and prisms into quadrilaterals or hexahedra.
 #pragma once
 
 #include <layerfem/geometry/coarse_mesh.h>

@@ -1,8 +1,8 @@
+// The kinds of element in a Gmsh file.
 #pragma once
 
 #include <layerfem/geometry/gmsh_file.h>
 
-// The kinds of element in a Gmsh file.
 namespace layerfem {
 
 struct ElementType {

@@ -1,3 +1,4 @@
+// The nodes, elements and groups of a Gmsh file, as it lists them.
 #pragma once
 
 #include <layerfem/input/text_file.h>

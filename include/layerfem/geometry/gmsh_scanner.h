@@ -1,3 +1,4 @@
+// Splits a Gmsh file into words and numbers for its reader.
 #pragma once
 
 #include <layerfem/geometry/gmsh_file.h>

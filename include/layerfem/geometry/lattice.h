@@ -1,3 +1,4 @@
+// Nested loops over all directions, written once for every dimension.
 #pragma once
 
 #include <array>

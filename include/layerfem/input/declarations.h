@@ -1,3 +1,4 @@
+// The entries that a parameter file may have, with their defaults and their documentation.
 #pragma once
 
 #include <map>

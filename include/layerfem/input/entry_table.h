@@ -1,3 +1,4 @@
+// The entries of one run, as the user gave them.
 #pragma once
 
 #include <layerfem/input/declarations.h>

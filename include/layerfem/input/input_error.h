@@ -1,3 +1,4 @@
+// How a fault in the input is tied to its place and reported.
 #pragma once
 
 #include <layerfem/layerfem.h>

@@ -1,3 +1,4 @@
+// Reads a parameter file in JSON, and keeps the line of each value.
 #pragma once
 
 #include <string>

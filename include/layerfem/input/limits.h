@@ -1,9 +1,9 @@
+// What the program refuses to go beyond. doc/limits.md states these figures.
 #pragma once
 
 #include <array>
 #include <cstddef>
 
-/// What the program refuses to go beyond. doc/limits.md states these figures.
 namespace layerfem::limits {
 
 constexpr std::size_t parameter_file_bytes = 4 << 20;

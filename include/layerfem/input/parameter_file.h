@@ -1,3 +1,4 @@
+// Reads a parameter file, with the files it includes and the overrides of --set.
 #pragma once
 
 #include <layerfem/input/entry_table.h>

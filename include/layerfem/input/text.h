@@ -1,3 +1,4 @@
+// Small tools for the text of entries and messages.
 #pragma once
 
 #include <string>

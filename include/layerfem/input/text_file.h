@@ -1,3 +1,4 @@
+// Reads the user's files, in whatever encoding an editor has saved them.
 #pragma once
 
 #include <cstddef>

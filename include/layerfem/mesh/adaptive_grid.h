@@ -46,7 +46,7 @@ public:
   unsigned n_cells() const { return leaves.size(); }
   const Patch<dim> &patch(unsigned cell) const { return nodes[leaves[cell]].patch; }
   const CellGeometry<dim> &geometry(unsigned cell) const { return geometries[cell]; }
-  /// Of a face on the boundary, or of one inside that the mesh file numbers.
+  /// The id of a face on the boundary, or of one inside that the mesh file numbers.
   std::optional<unsigned> boundary_id(const Patch<dim> &patch, unsigned face) const;
 
   Site site_of(unsigned root, const Position<dim> &place) const;

@@ -1,3 +1,4 @@
+// From an AdaptiveGrid to a Mesh.
 #pragma once
 
 #include <layerfem/mesh/adaptive_grid.h>

@@ -1,3 +1,4 @@
+// The triangulation of a box, as a lattice of unit cells.
 #pragma once
 
 #include <layerfem/settings/mesh_size.h>

@@ -12,8 +12,8 @@ namespace layerfem {
 template <int dim>
 AdaptiveGrid<dim> with_data_lines(const Problem<dim> &problem, const AdaptiveGrid<dim> &grid);
 
-/// Around the vertices of such a grid, or in 3D its edges, at which Dirichlet values jump by over
-/// `least_share` of their size, and around the point sources.
+/// The discs around the vertices of such a grid, or in 3D its edges, at which Dirichlet values jump
+/// by over `least_share` of their size, and around the point sources.
 template <int dim>
 Discs<dim> singular_places(const Problem<dim> &problem, const AdaptiveGrid<dim> &grid,
                            double least_share);

@@ -1,3 +1,4 @@
+// From a CoarseMesh to a triangulation of deal.II.
 #pragma once
 
 #include <layerfem/geometry/coarse_mesh.h>

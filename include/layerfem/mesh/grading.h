@@ -1,3 +1,4 @@
+// The nodes along one direction of a box: uniform, or crowded into its layers.
 #pragma once
 
 #include <layerfem/problem/problem.h>

@@ -1,3 +1,4 @@
+// Makes the mesh that the settings ask for.
 #pragma once
 
 #include <layerfem/mesh/mesh.h>

@@ -1,3 +1,4 @@
+// Finds the cells of a few points in a distributed mesh.
 #pragma once
 
 #include <layerfem/geometry/cell_search.h>

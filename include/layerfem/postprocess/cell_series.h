@@ -1,3 +1,4 @@
+// A solution's polynomial on a cell, as a Chebyshev series.
 #pragma once
 
 #include <layerfem/assembly/cell_function.h>

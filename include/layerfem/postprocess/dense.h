@@ -1,11 +1,11 @@
+// Dense algebra by LAPACK. deal.II's wrappers have no banded Cholesky, and no singular values
+// without the vectors.
 #pragma once
 
 #include <cstddef>
 #include <optional>
 #include <vector>
 
-/// Dense algebra by LAPACK. deal.II's wrappers have no banded Cholesky, and no singular values
-/// without the vectors.
 namespace layerfem {
 
 struct DenseMatrix {

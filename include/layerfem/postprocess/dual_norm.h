@@ -1,3 +1,4 @@
+// The suprema in the optimal norms, which in 2D and 3D have no formula.
 #pragma once
 
 #include <layerfem/assembly/scatter.h>

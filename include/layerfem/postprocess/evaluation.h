@@ -1,3 +1,4 @@
+// A solution's values on a grid of points, or in 1D as a Profile.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// The range of a solution's values.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

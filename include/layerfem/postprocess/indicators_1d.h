@@ -1,3 +1,4 @@
+// Which cells in 1D cause errors.
 #pragma once
 
 #include <layerfem/problem/problem.h>

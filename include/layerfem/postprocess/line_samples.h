@@ -1,3 +1,4 @@
+// A solution's values along the segments that `Lines` names.
 #pragma once
 
 #include <layerfem/assembly/solution.h>
@@ -15,7 +16,7 @@ struct Segment {
   Point<dim> from, to;
 };
 
-/// At even steps, and more closely where the cells are small or u is steep. Collective.
+/// Samples u at even steps, and more closely where the cells are small or u is steep. Collective.
 template <int dim>
 SampledLine sample_line(const Segment<dim> &segment, const Solution<dim> &solution, double slack);
 

@@ -1,3 +1,4 @@
+// Tells whether a solution overshoots what its data allow.
 #pragma once
 
 #include <layerfem/mesh/mesh.h>

@@ -1,3 +1,4 @@
+// The size of a mesh's cells, and their Peclet numbers.
 #pragma once
 
 #include <layerfem/mesh/mesh.h>
@@ -10,7 +11,7 @@ struct MeshSurvey {
   Regime regime;
 };
 
-/// Collective.
+/// Looks at the cells of all ranks. Collective.
 template <int dim>
 MeshSurvey survey_mesh(const Problem<dim> &problem, const Mesh<dim> &mesh);
 

@@ -1,3 +1,4 @@
+// The list of norms, and what a norm knows of the error on a cell.
 #pragma once
 
 #include <algorithm>

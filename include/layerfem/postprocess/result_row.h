@@ -1,3 +1,4 @@
+// The results of one solve as plain values, for the tables and the report.
 #pragma once
 
 #include <optional>

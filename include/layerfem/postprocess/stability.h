@@ -1,3 +1,4 @@
+// The discrete inf-sup constant of a method.
 #pragma once
 
 #include <layerfem/assembly/spaces.h>
@@ -12,7 +13,7 @@ namespace layerfem {
 std::optional<double> inf_sup_constant(const Problem<1> &problem, const Spaces<1> &spaces,
                                        const WeakForm<1> &form);
 
-/// It needs the optimal norm as a matrix, which has a formula in 1D only.
+/// The constant needs the optimal norm as a matrix, which has a formula in 1D only.
 template <int dim>
 std::optional<double> inf_sup_constant(const Problem<dim> & /*problem*/,
                                        const Spaces<dim> & /*spaces*/,

@@ -1,3 +1,4 @@
+// Finds features of the data that a given mesh cannot show.
 #pragma once
 
 #include <layerfem/mesh/mesh.h>

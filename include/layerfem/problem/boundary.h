@@ -1,3 +1,4 @@
+// The parts of the boundary, and which condition holds on a face.
 #pragma once
 
 #include <layerfem/formula/expression.h>
@@ -40,8 +41,8 @@ public:
   BoundaryConditions(const Settings &all, const std::vector<BoundaryPart> &given_parts,
                      BoundaryPart exempt, const Scope &scope, const Scope &typical);
 
-  /// On the face with this centre and id. One inside the domain has a Dirichlet condition or
-  /// `none`, and an exempt one has `none`.
+  /// The condition on the face with this centre and id. A face inside the domain has a Dirichlet
+  /// condition or `none`, and an exempt one has `none`.
   const BoundaryCondition &at(const double *centre, unsigned id) const;
   BoundaryCondition &at(const double *centre, unsigned id) {
     return const_cast<BoundaryCondition &>(std::as_const(*this).at(centre, id));
@@ -52,7 +53,7 @@ public:
   BoundaryCondition none; ///< whose part is the exempt one
   /// The parts of `Fluxes`.
   std::vector<BoundaryPart> measured;
-  /// Those of all the user's own parts that a condition or a flux names.
+  /// The tests of all user-defined parts that a condition or a flux names.
   std::vector<Integrand> part_tests;
 
 private:

@@ -1,3 +1,4 @@
+// Checks the boundary conditions face by face, and describes them for the user.
 #pragma once
 
 #include <layerfem/problem/domain.h>

@@ -1,3 +1,4 @@
+// The equation's data and its solution at a single point.
 #pragma once
 
 #include <layerfem/geometry/cell_geometry.h>

@@ -1,8 +1,8 @@
+// What can be said of a problem because it is one-dimensional.
 #pragma once
 
 #include <layerfem/problem/problem.h>
 
-/// What can be said of a problem because it is one-dimensional.
 namespace layerfem {
 
 /// In 1D the diffusion is one field.
@@ -25,7 +25,8 @@ struct End {
   bool is_inflow() const { return b * normal < 0; }
 };
 
-/// Those of a nonlinear problem are linearised at u, or else at the values that are known.
+/// Both ends. The data of a nonlinear problem are linearised at u, or else at the values that are
+/// known.
 std::array<End, 2> ends_of(const Problem<1> &problem, const Profile *u = nullptr);
 
 /// The points that cut the interval into pieces on which all data are smooth, its ends included.

@@ -5,8 +5,8 @@
 
 namespace layerfem {
 
-/// Per direction of the cell, or of one of its faces. Borders that are oblique to it give even cuts
-/// that are closer than the data's pieces, unless only `exact` ones are wanted.
+/// The cuts per direction of the cell, or of one of its faces. Borders that are oblique to it give
+/// even cuts that are closer than the data's pieces, unless only `exact` ones are wanted.
 template <int dim>
 Breaks<dim> data_cuts(const Expression &formula, const CellGeometry<dim> &cell, int face,
                       bool exact = false);

@@ -1,3 +1,4 @@
+// The diffusion coefficient, whether it is a scalar or a tensor.
 #pragma once
 
 #include <layerfem/problem/field.h>
@@ -45,7 +46,7 @@ public:
     return std::max(0.0, square > 0 ? direction * a * direction / square : trace(a) / dim);
   }
 
-  /// That of each row, in Cartesian coordinates.
+  /// The divergence of each row, in Cartesian coordinates.
   Tensor<1, dim> divergence(const Position<dim> &x) const;
 
   bool is_scalar() const { return dim == 1 || places.empty(); }
@@ -54,7 +55,7 @@ public:
 
   /// The diagonal first.
   const std::vector<Field<dim>> &components() const { return fields; }
-  /// Those of the diagonal; one for a scalar.
+  /// How many of the components lie on the diagonal. A scalar has one.
   std::size_t n_diagonal() const { return std::min<std::size_t>(fields.size(), dim); }
 
 private:

@@ -1,3 +1,4 @@
+// The shape of the domain, its coordinates, and sample points in it and on its boundary.
 #pragma once
 
 #include <layerfem/geometry/cell_geometry.h>
@@ -24,7 +25,7 @@ struct Domain {
   Domain(const MeshSettings &settings, const Scope &scope);
 
   double diameter() const { return upper.distance(lower); }
-  /// Of its bounding box.
+  /// The shortest side of the bounding box.
   double shortest_side() const {
     const Tensor<1, dim> sides = upper - lower;
     return *std::min_element(sides.begin_raw(), sides.end_raw());

@@ -1,3 +1,4 @@
+// A coefficient or a solution in 1D, backed by a piecewise polynomial.
 #pragma once
 
 #include <layerfem/formula/approximation.h>

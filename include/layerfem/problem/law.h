@@ -1,3 +1,4 @@
+// Formulas in u, which make a problem nonlinear.
 #pragma once
 
 #include <layerfem/formula/expression.h>
@@ -26,11 +27,12 @@ public:
     Tensor<1, dim> by_gradient{};
   };
 
-  /// With its exact derivatives. One that is infinite, as that of sqrt(u) at 0, counts as zero.
+  /// The value with its exact derivatives. One that is infinite, as that of sqrt(u) at 0, counts as
+  /// zero.
   template <int dim>
   Value<dim> at(const Position<dim> &x, const State<dim> &state) const;
 
-  /// On the straight path between two places and states.
+  /// What is certain about the formula on the straight path between two places and states.
   template <int dim>
   Enclosure<1> between(const Position<dim> &from, const State<dim> &first, const Position<dim> &to,
                        const State<dim> &last) const;

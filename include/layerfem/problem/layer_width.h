@@ -1,8 +1,8 @@
+// How thin the boundary layers of a box are, as its data at each side tell.
 #pragma once
 
 #include <layerfem/problem/problem.h>
 
-// How thin the boundary layers of a box are, as its data at each side tell.
 namespace layerfem {
 
 /// The distance from a side over which a layer there falls by the factor e. Infinite for none.
@@ -12,8 +12,8 @@ double layer_width(const Problem<dim> &problem, unsigned side);
 template <>
 double layer_width(const Problem<1> &problem, unsigned side);
 
-/// That distance for constant data. Where the flow stops at a side, or runs along it, its rate of
-/// change takes the part of c.
+/// The width of a layer for constant data. Where the flow stops at a side, or runs along it, its
+/// rate of change takes the part of c.
 double decay_length(double a, double outward_velocity, double c);
 
 } // namespace layerfem

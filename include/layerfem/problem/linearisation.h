@@ -17,8 +17,8 @@ template <int dim>
 FluxLoad<dim> linearise(const Problem<dim> &problem, const Position<dim> &x, const State<dim> &w,
                         Coefficients<dim> &k, bool is_for_a_matrix = false);
 
-/// Turns them into those of the equation in advective form, with w in the laws. That is the form in
-/// which a maximum principle shows. A sink in f counts toward c.
+/// Turns what the fields give into the coefficients of the advective form, with w in the laws. A
+/// maximum principle shows in that form. A sink in f counts toward c.
 template <int dim>
 void freeze(const Problem<dim> &problem, const Position<dim> &x, const State<dim> &w,
             Coefficients<dim> &k);
@@ -30,7 +30,8 @@ struct NaturalTerms {
   double weak_factor, load; ///< of u v and of v in the weak form
 };
 
-/// Linearised at w, if need be. b is taken at `inside`, since it may jump at the boundary.
+/// The terms of a condition, linearised at w if need be. b is taken at `inside`, since it may jump
+/// at the boundary.
 template <int dim>
 NaturalTerms natural_terms(const Problem<dim> &problem, const BoundaryCondition &condition,
                            const Position<dim> &x, const Position<dim> &inside,

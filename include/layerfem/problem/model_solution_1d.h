@@ -1,3 +1,4 @@
+// The solutions of the 1D problem with constant coefficients, found without a mesh.
 #pragma once
 
 #include <layerfem/problem/problem.h>

@@ -1,3 +1,4 @@
+// The equation with all its data and conditions.
 #pragma once
 
 #include <layerfem/problem/boundary_survey.h>
@@ -71,11 +72,11 @@ public:
   bool has_outer_law() const;
 
   bool is_nonlinear() const { return typical.has_value(); }
-  /// What the fields give.
+  /// The coefficients as the fields give them, which is for a typical u.
   Coefficients<dim> coefficients_at(const Position<dim> &x) const;
   /// a, b, c and f as the formulas give them for a state.
   Coefficients<dim> given_at(const Position<dim> &x, const State<dim> &state) const;
-  /// Those of the linear problem that agrees with this one to first order at a state.
+  /// The coefficients of the linear problem that agrees with this one to first order at a state.
   Coefficients<dim> linearised_at(const Position<dim> &x, const State<dim> &state) const;
   /// The Dirichlet value, or else a typical one.
   State<dim> state_on(const Point<dim> &centre, unsigned id) const;
@@ -126,7 +127,7 @@ public:
   std::optional<Field<dim>> capacity; ///< empty for a steady problem
   TimedData timed;
   unsigned field_changes = 0; ///< how often a new time has changed a, b, c, f or m
-  /// To a, on the way to the solution of a nonlinear problem.
+  /// Continuation adds this to a, on the way to the solution of a nonlinear problem.
   double added_diffusion = 0;
   std::vector<PointSource<dim>> point_sources;
   BoundarySurvey boundary;

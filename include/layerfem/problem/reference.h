@@ -1,3 +1,4 @@
+// The solution that stands for the true one when errors are measured.
 #pragma once
 
 #include <layerfem/problem/field.h>

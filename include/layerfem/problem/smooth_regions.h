@@ -1,3 +1,4 @@
+// A coarse map of where a formula is smooth in 2D and 3D.
 #pragma once
 
 #include <layerfem/problem/integrand.h>

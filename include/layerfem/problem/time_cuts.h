@@ -1,3 +1,4 @@
+// Finds the times at which the data jump, or have a short pulse.
 #pragma once
 
 #include <layerfem/problem/problem.h>

@@ -1,3 +1,4 @@
+// Chooses a value of u at which the laws are examined before there is a solution.
 #pragma once
 
 #include <layerfem/problem/domain.h>
@@ -6,8 +7,8 @@ namespace layerfem {
 
 /// What can be said of the solution of a nonlinear problem before it is solved.
 struct TypicalState {
-  /// A value at which all laws have one, and which is no round number, at which a factor like
-  /// 1 - u would hide the rest.
+  /// A value at which all laws are defined. It is not round, so that no factor like 1 - u vanishes
+  /// and hides the rest of a formula.
   double u = 0;
   double guess = 0; ///< a constant to start Newton's method from
   Scope scope;      ///< the problem's, with that state as constants

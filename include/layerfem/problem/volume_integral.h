@@ -1,3 +1,4 @@
+// A formula whose integral over the domain the user asks for.
 #pragma once
 
 #include <layerfem/problem/field.h>
