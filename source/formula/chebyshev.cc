@@ -97,9 +97,9 @@ void trim(Series &series, double threshold) {
     series.pop_back();
 }
 
-double largest(const Series &series, std::size_t first, std::size_t end) {
+double largest(const Series &series, std::size_t first) {
   double result = 0;
-  for (std::size_t k = first; k < std::min(end, series.size()); ++k)
+  for (std::size_t k = first; k < series.size(); ++k)
     result = std::max(result, std::abs(series[k]));
   return result;
 }

@@ -84,8 +84,8 @@ double mean(const Series &series);
 /// Drops the last coefficients while they are at most `threshold` in size.
 void trim(Series &series, double threshold);
 
-/// The largest size among the coefficients from `first` to before `end`.
-double largest(const Series &series, std::size_t first = 0, std::size_t end = most_nodes + 8);
+/// The largest size among the coefficients from `first` on.
+double largest(const Series &series, std::size_t first = 0);
 
 struct Range {
   double min;
