@@ -15,7 +15,7 @@ constexpr std::array<double, 2> most_first_unknowns{200'000, 50'000};
 /// By dimension, what an unknown of high degree takes at the peak of a factorisation.
 constexpr std::array<double, 3> bytes_an_unknown{2e3, 8e3, 5e4};
 constexpr double saddle_point_factor = 5;
-/// Of the memory at hand. Other programs need some too.
+/// The share of the memory at hand that a solve may take. Other programs need some too.
 constexpr double memory_share = 0.5;
 
 } // namespace

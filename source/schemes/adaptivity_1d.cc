@@ -10,7 +10,7 @@
 
 namespace layerfem {
 
-// The cell must be long enough, counted in doubles.
+// A cell that is only a few roundings long has no midpoint to speak of.
 bool Adaptivity<1>::can_bisect(double left, double right) {
   return right - left > 8 * DBL_EPSILON * std::max({std::abs(left), std::abs(right), 1e-30});
 }

@@ -10,14 +10,14 @@ namespace mpi = dealii::Utilities::MPI;
 
 constexpr unsigned sweeps = 8;
 constexpr unsigned most_secants = 40;
-/// Of the bounds' size. A source that would take the whole run to add this much is rounding.
+/// A source that needs the whole run to add this share of the bounds' size is only rounding.
 constexpr double negligible_push = 1e-9;
-/// Of the bounds' width, the room that even a full node has, so that an excess can pass it.
+/// Even a full node has this share of max |u| as room, so that an excess can pass through it.
 constexpr double passing_room = 1e-12;
 
 } // namespace
 
-// The initial value is known at the nodes, and by its means around them.
+// The first bounds hold the initial value at the nodes, and its mean around each node.
 template <int dim>
 BoundKeeper<dim>::BoundKeeper(Problem<dim> &problem,
                               const std::shared_ptr<const Spaces<dim>> &spaces,
@@ -38,8 +38,8 @@ BoundKeeper<dim>::BoundKeeper(Problem<dim> &problem,
   bounds = {mpi::min(bounds.low, ties.ranks), mpi::max(bounds.high, ties.ranks)};
 }
 
-// A constant is a bound if the equation pushes it outward at no node. If it is pushed, a secant
-// tells how far out one lies that is not, such as f / c.
+// A constant is a bound if the equation pushes it outward at no node. Otherwise a secant estimates
+// the distance to a constant that is a bound, such as f / c.
 template <int dim>
 double BoundKeeper<dim>::distance_to_bound(double value, double sign, double size) {
   const std::vector<double> rest(space.relevant.n_elements());
@@ -73,7 +73,8 @@ double BoundKeeper<dim>::bounds_size() const {
                   std::isfinite(bounds.high) ? std::abs(bounds.high) : 0);
 }
 
-// A law may push harder at first and yet have a bound, as u (1 - u) does. A secant passes that.
+// A law may push harder at first and yet have a bound, as u (1 - u) does. A secant can overshoot
+// that bound, so bisection leads back to it.
 template <int dim>
 double BoundKeeper<dim>::widened(double bound, double sign) {
   double size = bounds_size() > 0 ? bounds_size() : 1;

@@ -21,11 +21,12 @@ constexpr double start_factor = 30;
 /// So far beyond a turning point, a solution soon finds another branch.
 constexpr double jump_factor = 1.2;
 constexpr unsigned most_jumps = 5;
-/// By dimension. A flame that has blown off takes many to reach its new place.
+/// By dimension, the most steps in pseudo-time. A flame that has blown off takes many to reach its
+/// new place.
 constexpr std::array<unsigned, 3> most_time_steps{1000, 100, 50};
-/// Of max |u|. A state that rounding moves by more is on its way to being singular.
+/// If rounding moves a state by more than this share of max |u|, the problem is nearly singular.
 constexpr double suspect_uncertainty = 1e-8;
-/// For a solution on a given mesh, and for one on the way to it.
+/// What Newton's method must reach on a given mesh: for the problem itself, and on the way to it.
 constexpr double final_accuracy = 1e-11;
 constexpr double stage_accuracy = 1e-4;
 

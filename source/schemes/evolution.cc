@@ -13,18 +13,19 @@
 namespace layerfem {
 namespace {
 
-/// Of the tolerance, the rough integration's first threshold.
+/// The rough integration's first threshold is this share of the tolerance.
 constexpr double first_threshold = 0.7;
-/// By which the fine one's is lower.
+/// The fine integration's threshold is so many times lower.
 constexpr double fine_factor = 10;
-/// Its error is then taken to be at most a third of the other's, and so half the gap.
+/// The fine error is taken to be at most a third of the rough one, and so at most half their gap.
 constexpr double gap_share = 0.5;
 /// Another method than the guide's may be the less accurate of the two.
 constexpr double gap_share_of_others = 1.3;
 constexpr unsigned most_passes = 6;
-/// Of what one linear step gives, what |u| surely reaches.
+/// |u| surely reaches this share of what one linear step predicts.
 constexpr double sure_share = 0.1;
-/// By dimension. A mesh in time is solved on thousands of times, so `auto` allows a smaller one.
+/// By dimension, the limit for `Max unknowns = auto`. It is low, since time takes thousands of
+/// solves.
 constexpr std::array<double, 3> most_moving_unknowns{50'000, 500'000, 200'000};
 constexpr std::size_t most_surveyed_times = 8;
 constexpr const char *too_sensitive = "errors that grow in time. u is too sensitive to them or to "
@@ -39,7 +40,7 @@ std::vector<double> survey_times(const std::vector<TimeCut> &cuts, double end) {
   return times;
 }
 
-/// With a fixed step, only those that keep a jump or a pulse from being missed.
+/// With a fixed step, keeps only the cuts without which a jump or a pulse would be missed.
 std::vector<TimeCut> cuts_for(std::vector<TimeCut> cuts, double step) {
   std::vector<TimeCut> kept;
   for (std::size_t i = 0; i < cuts.size(); ++i)

@@ -19,7 +19,7 @@
 namespace layerfem {
 namespace {
 
-/// Of max |u|, the correction at which the bounds hold to well within 1e-9.
+/// Once the correction is this share of max |u|, the bounds hold to well within 1e-9.
 constexpr double least_correction = 1e-12;
 /// Where u is level to many digits, the limiters may go on flickering. Below this correction that
 /// does no harm, as long as u is no further outside its bounds than the second share.

@@ -21,7 +21,7 @@ constexpr unsigned most_rounds = 250;
 /// Indicators below this share of max |u| may be rounding. They are not chased if the mesh grows
 /// without gain.
 constexpr double possible_noise = 1e-9;
-/// By which the closer look must lower the worst indicator, unless that is negligible.
+/// The closer look must lower the worst indicator by this factor, unless that is negligible.
 constexpr double least_gain = 4;
 constexpr double negligible_share = 1e-3;
 /// That gain leaves the closer look with a third of the gap as its error. This allows for more.
@@ -30,7 +30,7 @@ constexpr double most_gap_share = 100;
 /// The closer look sizes new cells for a goal that is so much lower, and so widens hardly any.
 constexpr double closer_margin = 10;
 constexpr double room_for_a_retry = 0.75;
-/// Of the error that is aimed at, what a nonlinear iteration may leave.
+/// A nonlinear iteration may leave this share of the error that is aimed at.
 constexpr double iteration_share = 0.03;
 
 template <int dim>
@@ -277,7 +277,7 @@ private:
   double best_worst = HUGE_VAL;
   double unknowns_at_best = 0;
   double least_quantity_gap = HUGE_VAL;
-  unsigned idle_checks = 0; ///< since that fell
+  unsigned idle_checks = 0; ///< since `least_quantity_gap` last fell by much
 };
 
 } // namespace

@@ -8,9 +8,9 @@
 namespace layerfem {
 namespace {
 
-/// Of a step's threshold, what the iteration on a stage may leave.
+/// The iteration on a stage may leave this share of a step's threshold.
 constexpr double stage_share = 0.1;
-/// By dimension, a step that could be less than so much longer keeps its length and its matrix.
+/// By dimension, the least factor by which a step grows. A smaller gain is not worth a new matrix.
 constexpr std::array<double, 3> least_growth{1.1, 1.4, 1.4};
 constexpr double most_growth = 8;
 constexpr double safety = 0.9;
@@ -19,11 +19,11 @@ constexpr unsigned most_idle_tries = 20'000;
 constexpr double least_advance = 1e-4;
 /// Once u has all but gone, errors count against this share of what it was.
 constexpr double least_share_of_peak = 1e-6;
-/// Of the time from a jump to the next output, in which errors on small cells count less.
+/// Errors on small cells count less during this share of the time from a jump to the next output.
 constexpr double early_share = 0.01;
 constexpr unsigned most_sampled_pieces = 100;
 
-/// For a time of 1, where diffusion is weakest.
+/// The discount for a time of 1, at the places where diffusion is weakest.
 template <int dim>
 Discount unit_discount(const Problem<dim> &problem) {
   Discount least{HUGE_VAL, HUGE_VAL};
@@ -94,7 +94,8 @@ double Integrator<dim>::expected_size() {
     try {
       const double length = ends[i] - ends[i - 1];
       const double middle = ends[i] - length / 2;
-      // One step inflates a mode that grows. Without such, u gains at most in proportion to it.
+      // A long step inflates a growing mode. So a response counts only if it is at most about in
+      // proportion to the length of the step.
       double response = stepper->response(now.u, middle, length);
       for (double shorter = length / 4; response > size && shorter > 1e-6 * length; shorter /= 4)
         if (const double less = stepper->response(now.u, middle, shorter);
@@ -232,7 +233,8 @@ void Integrator<dim>::advance_to(double output) {
     const double stop = cut != course.cuts.end() && cut->time < output - TimeCut::doubt(output)
                             ? cut->time
                             : output;
-    if (last_jump == time || keeper) // whose correction leaves the rate behind
+    // The last rate no longer fits u after a jump in the data, or after the keeper's correction.
+    if (last_jump == time || keeper)
       now.rate.clear();
     const TimeStep step = next_step(stop);
     check_progress(step.length);

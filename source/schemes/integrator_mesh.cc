@@ -10,7 +10,7 @@ namespace {
 
 /// A cell's indicator overrates its error, and may be so many times the threshold.
 constexpr double indicator_share = 6;
-/// Of that limit: from where on the grid moves, and what the new one aims at.
+/// The grid moves once an indicator passes the first share of that limit, and aims at the second.
 constexpr double share_to_move = 0.5;
 constexpr double share_after_moving = 0.125;
 /// After so many steps on one grid, it moves if that saves enough cells.
@@ -47,7 +47,7 @@ void Integrator<dim>::enter(std::shared_ptr<Mesh<dim>> mesh) {
   steps_on_grid = 0;
 }
 
-// Its values at the nodes would miss a spill that is smaller than a cell.
+// Interpolation at the nodes would miss a spill that is smaller than a cell.
 template <int dim>
 void Integrator<dim>::project_initial_value() {
   now.u.assign(now.spaces->trial().relevant.n_elements(), 0);

@@ -10,7 +10,7 @@ namespace {
 constexpr double front_range = 4;
 /// So much of its width on either side then gets cells like it.
 constexpr double room_to_move = 0.4;
-/// By which a cell's width changes at most.
+/// One move widens a cell by at most this factor.
 constexpr double most_change = 4.01;
 
 } // namespace

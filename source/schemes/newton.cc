@@ -19,10 +19,11 @@ struct Patience {
 };
 constexpr Patience for_newton{5, 25};
 constexpr Patience for_anderson{15, 150};
+/// Anderson's acceleration combines so many of Newton's corrections.
 constexpr unsigned newton_depth = 8;
-/// Of max |u|, the correction below which acceleration is worth a try.
+/// Acceleration is worth a try once the correction is below this share of max |u|.
 constexpr double near_a_solution = 0.1;
-/// And that at which an iteration that stalls has only met the noise of its formulas.
+/// An iteration that stalls below this share has only met the noise of its formulas.
 constexpr double noise_level = 1e-8;
 
 template <int dim>
@@ -144,7 +145,7 @@ private:
   double least_size;        ///< so that an iteration toward u = 0 ends
   Solution<dim> best;       ///< `base` with its correction
   double least_change = HUGE_VAL;
-  double least = HUGE_VAL; ///< that, relative to max |u|
+  double least = HUGE_VAL; ///< `least_change`, relative to max |u|
   double last_change = HUGE_VAL;
   bool has_converged = false;
   std::exception_ptr failure; ///< of a step since the best one

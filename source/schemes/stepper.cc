@@ -14,7 +14,8 @@
 namespace layerfem {
 namespace {
 
-/// Of the residual in a Krylov method. A correction must conserve, and an estimate need not.
+/// How far a Krylov method reduces its residual: for a correction, which must conserve, and for
+/// an error estimate, which need not.
 constexpr double fine_reduction = 1e-10;
 constexpr double rough_reduction = 1e-3;
 /// An iteration that contracts less than this gets a new matrix.
@@ -25,7 +26,8 @@ constexpr unsigned most_corrections_if_fixed = 60;
 /// What a new matrix costs, in corrections that need no assembly and in those that do.
 constexpr unsigned price_of_a_matrix = 40;
 constexpr unsigned price_by_assembly = 6;
-/// In steps. Test functions that no longer follow the flow would not stabilise.
+/// A nonlinear problem renews its matrix after so many steps, since test functions that no longer
+/// follow the flow would not stabilise.
 constexpr unsigned oldest_matrix = 25;
 
 void add_to(std::vector<double> &sum, double factor, const std::vector<double> &term) {

@@ -187,7 +187,7 @@ private:
   double tolerance;
   std::vector<std::array<double, 2>> rounds;
   Adaptivity<dim> adaptivity;
-  bool carries_jump; ///< through the domain, where no continuous function follows it
+  bool carries_jump; ///< whether the flow carries a jump inward, with no diffusion to smooth it
   GuideSettings guide_settings;
   double limit;    ///< of the method's unknowns
   bool is_offered; ///< whether the guide's own first solution can be the result

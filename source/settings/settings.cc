@@ -333,7 +333,8 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
       !settings.problem.uses_epsilon && given.text != file.default_of(given.name).text)
     settings.warnings.push_back(given.message("has no effect, since no formula uses eps."));
   auto values = file.values();
-  values["Boundary/Dirichlet"] = settings.boundary.dirichlet_entry.text; // which may have given way
+  // The default Dirichlet values give way to a Neumann condition or a flux on `all`.
+  values["Boundary/Dirichlet"] = settings.boundary.dirichlet_entry.text;
   settings.parameter_text = parameter_text(vocabulary, "prm", values);
   return settings;
 }

@@ -38,7 +38,7 @@ struct Job {
       keep_states();
   }
 
-  /// A solve that has none starts from t = 0.
+  /// Checks the saved states, and keeps them from being cleared. A solve without one starts anew.
   void keep_states() {
     const Entry flag{"", file, "--resume"};
     if (!settings.time.is_on())

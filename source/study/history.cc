@@ -9,7 +9,7 @@
 namespace layerfem {
 namespace {
 
-/// With the end.
+/// The end is one of these.
 constexpr std::size_t most_plotted_times = 4;
 
 bool is_plotted_time(const std::vector<double> &outputs, double time) {
@@ -19,7 +19,8 @@ bool is_plotted_time(const std::vector<double> &outputs, double time) {
   return false;
 }
 
-/// Its doubts have been told for the end, and at t = 0 it may have no value.
+/// Warnings and faults are dropped: the set-up has reported them for the end, and at t = 0 the
+/// formula may have no value.
 template <int dim>
 std::optional<Reference<dim>> exact_solution(const Problem<dim> &now, const Settings &settings) {
   std::optional<Reference<dim>> exact;
@@ -86,7 +87,7 @@ template <int dim>
 void History<dim>::add(double time, const Solution<dim> &solution,
                        const std::vector<Quantity> &measured) {
   const Settings &settings = the_case.settings;
-  // Data such as 1 / sqrt(t) have no value at 0, and the fluxes there none that means anything.
+  // Data such as 1 / sqrt(t) have no value at t = 0, and the fluxes there mean nothing.
   const double earliest = 1e-14 * settings.time.end;
   const Problem<dim> now = the_case.setup.problem.at_time(std::max(time, earliest));
   Moment moment{time, static_cast<double>(solution.spaces->mesh().n_global_cells()),

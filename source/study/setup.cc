@@ -21,7 +21,8 @@ Settings with_plain_problem(Settings settings) {
   return settings;
 }
 
-/// The problem has been made for its end. A fault at a time between these stops the run there.
+/// The problem has been checked at its end, and this samples a few earlier times. A fault at any
+/// other time shows only when the run gets there.
 template <int dim>
 void check_earlier_times(const Problem<dim> &problem, double end) {
   problem.initial_problem();

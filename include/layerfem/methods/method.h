@@ -1,3 +1,4 @@
+// What a method consists of, and the list of all methods.
 #pragma once
 
 #include <layerfem/assembly/weak_form.h>

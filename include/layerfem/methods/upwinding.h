@@ -1,10 +1,10 @@
+// What the upwind methods share.
 #pragma once
 
 #include <layerfem/assembly/weak_form.h>
 
 #include <cmath>
 
-/// What the upwind methods share.
 namespace layerfem {
 
 /// coth(x) - 1/x, which rises from 0 to 1.

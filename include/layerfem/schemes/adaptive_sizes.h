@@ -14,7 +14,7 @@ unsigned guide_degree(int dim, double tolerance, double cells);
 /// `Max unknowns`, or what the memory allows for a square or a saddle-point system. Collective.
 double most_unknowns(int dim, const MeshSettings &settings, bool is_saddle_point);
 
-/// That of a mesh that moves in time.
+/// The degree that suits a tolerance, on a mesh that moves in time.
 unsigned moving_degree(int dim, double tolerance);
 
 } // namespace layerfem

@@ -40,7 +40,7 @@ public:
   std::pair<Grid, unsigned> closer_look(const Grid &grid, unsigned degree) const {
     return {grid, degree + (dim == 2 ? 2 : 1)};
   }
-  /// About as many as a solve has, and rather more.
+  /// Estimates the unknowns of a solve on the grid, and rather too many than too few.
   static double unknowns(const Grid &grid, unsigned degree);
 
   /// Collective.
@@ -49,7 +49,7 @@ public:
   static Grid grid(const Function &u) { return u.grid; }
   static Grid grid_of(const Mesh<dim> &cells) { return cells.grid(); }
   static double size(const Function &u) { return u.size(); }
-  /// At a point of a cell of a mesh, which was made from any grid.
+  /// The value of u at a point of a mesh's cell. The mesh may come from another grid than u's.
   static double value(const Function &u, const Mesh<dim> &mesh, unsigned cell,
                       const Position<dim> &unit) {
     const Patch<dim> &patch = mesh.grid()->patch(mesh.cell_in_grid(cell));

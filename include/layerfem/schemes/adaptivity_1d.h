@@ -1,3 +1,4 @@
+// What the guide and Tolerance need to know of 1D, where a grid is a list of nodes.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

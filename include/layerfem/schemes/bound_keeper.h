@@ -1,3 +1,4 @@
+// Keeps a solution in time within the bounds of the maximum principle, for afc.
 #pragma once
 
 #include <layerfem/assembly/semi_discrete.h>
@@ -15,7 +16,8 @@ public:
 
   /// Widens the bounds to what the data of a stretch of time allow.
   void follow(const Bounds &times, const Bounds &boundary_values);
-  /// With `is_first`, the Dirichlet nodes are nodes like any other.
+  /// Brings u within the bounds. `is_first` is for the initial value, whose Dirichlet nodes are
+  /// treated like all others.
   void correct(std::vector<double> &u, bool is_first = false) const;
 
   Bounds bounds;

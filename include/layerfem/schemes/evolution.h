@@ -1,3 +1,4 @@
+// Solves a transient problem from its start to its end, and reports each output time.
 #pragma once
 
 #include <layerfem/postprocess/result_row.h>

@@ -1,3 +1,4 @@
+// One solve on an adapted grid, which for a nonlinear problem starts from an earlier solution.
 #pragma once
 
 #include <layerfem/schemes/adaptivity.h>

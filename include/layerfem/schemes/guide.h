@@ -1,3 +1,4 @@
+// The guide: a solution of high degree, against which the errors of other solutions are estimated.
 #pragma once
 
 #include <layerfem/postprocess/quantities.h>

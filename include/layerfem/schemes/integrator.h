@@ -1,3 +1,4 @@
+// One integration in time, which chooses the lengths of its steps and moves its grid.
 #pragma once
 
 #include <layerfem/problem/time_cuts.h>
@@ -35,16 +36,16 @@ public:
   Integrator(const Course<dim> &course, const Discretization<dim> &method, double threshold,
              SavedNumbers *saved = nullptr);
 
-  /// To an output time. Throws SolveFailure, and then stays at the last good state.
+  /// Steps up to an output time. Throws SolveFailure, and then stays at the last good state.
   void advance_to(double output);
   void save(SavedNumbers &saved) const;
-  /// For Course::least_size, before any step.
+  /// Predicts max |u| by a few long linear steps, for Course::least_size. It comes before any step.
   double expected_size();
 
-  /// Against which errors count: the largest |u| at the output times so far. A pulse between them
+  /// Errors count against the largest |u| at the output times so far. A pulse between them
   /// may be far higher, and would excuse errors as large as what is left of it.
   double output_size() const;
-  /// The same, but no less than what |u| is now, or is still to reach.
+  /// `output_size`, but no less than what |u| is now, or is still to reach.
   double scale() const;
   /// What a single step may leave, in units of u.
   double step_error() const { return threshold * std::min(scale(), peak); }
@@ -68,7 +69,8 @@ private:
   TimeStep next_step(double stop);
   bool try_step(const TimeStep &step, double reached, double output);
   double error_of_step(const Discount &discount) const;
-  /// Returns false if the step must be taken again, on a finer grid.
+  /// Returns false if the step must be taken again, on the grid `better`. Otherwise `better` is
+  /// the grid to move to after the step, if there is one.
   bool check_cells(Solution<dim> &next, const Discount &discount, std::optional<Grid> &better);
   [[noreturn]] void blow_up() const;
   void shorten(double length, const std::string &cause);
@@ -81,7 +83,7 @@ private:
   Discretization<dim> stepping;
   std::optional<Stepper<dim>> stepper;
   std::optional<BoundKeeper<dim>> keeper;
-  Discount spreading; ///< in a time of 1
+  Discount spreading; ///< the discount for a time of 1
 
   double wanted = 0;      ///< the length of the next step
   double last_length = 0; ///< of the last one

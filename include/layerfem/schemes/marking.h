@@ -1,3 +1,4 @@
+// Chooses where and how far a grid in 2D or 3D is refined.
 #pragma once
 
 #include <layerfem/postprocess/indicators.h>

@@ -32,14 +32,14 @@ public:
   using Function = typename Adaptivity<dim>::Function;
   using Indicators = typename Adaptivity<dim>::Indicators;
 
-  /// The data at each of `times` tell where it needs lines.
+  /// The coarse grid gets lines at the features that the data have at each of `times`.
   MovingGrid(const Problem<dim> &problem, const Mesh<dim> &first, double tolerance,
              const std::vector<double> &times);
 
   /// The coarse grid, with lines at the features of some data.
   Grid start_for(const Problem<dim> &data) const;
   Indicators indicators(const Problem<dim> &now, const Function &u, const Discount &discount) const;
-  /// One on which the indicators are about `goal`, with room for u to move.
+  /// A grid on which the indicators are about `goal`, with room for u to move.
   Grid moved(const Function &u, const Indicators &indicators, double goal, unsigned degree,
              const Discount &discount) const;
 

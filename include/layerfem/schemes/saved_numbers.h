@@ -1,3 +1,4 @@
+// The form in which a run in time saves its state, so that a later run can go on from it.
 #pragma once
 
 #include <layerfem/solvers/solve_failure.h>

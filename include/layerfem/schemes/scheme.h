@@ -1,9 +1,9 @@
+// A scheme solves a problem on a mesh. The linear scheme assembles and solves once. Every other
+// scheme is a loop around an inner one, so they can be nested in any order.
 #pragma once
 
 #include <layerfem/assembly/solution.h>
 
-// "Solve this problem on this mesh". The linear scheme assembles and solves once. Every other
-// scheme is a loop around an inner one, so they can be nested in any order.
 namespace layerfem {
 
 /// What turns a problem on a mesh into equations, and solves those. A scheme passes it on, or hands

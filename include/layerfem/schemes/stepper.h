@@ -1,3 +1,4 @@
+// One implicit Runge-Kutta step, with an estimate of its error.
 #pragma once
 
 #include <layerfem/assembly/semi_discrete.h>
@@ -9,7 +10,7 @@ namespace layerfem {
 
 struct TimeStep {
   double start, length;
-  Bounds data_times; ///< outside of which no stage looks at the data, since they may jump there
+  Bounds data_times; ///< stages read the data only within these, to stay clear of jumps
   double accuracy;   ///< of the iteration on a stage, in units of u
   bool is_fixed;     ///< so that a failure is final, and no estimate is needed
 };
@@ -29,7 +30,7 @@ public:
   double response(const std::vector<double> &u, double time, double length);
 
   std::vector<double> error; ///< an estimate for the last step, listed as u is
-  Bounds boundary_range;     ///< of this rank's Dirichlet values in it
+  Bounds boundary_range;     ///< of this rank's Dirichlet values during the last step
 
 private:
   struct Slope {

@@ -1,3 +1,4 @@
+// Shows the progress of a run in time.
 #pragma once
 
 #include <layerfem/schemes/scheme.h>
@@ -11,10 +12,10 @@ class TimeProgress {
 public:
   TimeProgress(double end, Progress progress) : end(end), progress(std::move(progress)) {}
 
-  /// A stretch between outputs, which a rough integration may pass before the fine one.
+  /// Begins a stretch between outputs, which a rough integration may pass before the fine one.
   void begin(double from, double to, bool is_passed_twice);
   void show(double time, bool is_rough);
-  /// From t = 0, with lower thresholds.
+  /// Notes that the run starts again from t = 0, with lower thresholds.
   void restart();
 
 private:

@@ -1,3 +1,4 @@
+// The scheme for Mesh/Tolerance on a steady problem.
 #pragma once
 
 #include <layerfem/schemes/scheme.h>

@@ -1,3 +1,4 @@
+// The size of one mesh of a study, and how it is read.
 #pragma once
 
 #include <layerfem/input/input_error.h>
@@ -13,7 +14,7 @@ struct MeshSize {
   /// What formulas know as `n`.
   unsigned n() const { return counts[0]; }
 
-  /// Of a box.
+  /// The number of cells of a box.
   double cells(int dim) const;
 
   std::string text() const;

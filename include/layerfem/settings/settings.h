@@ -1,3 +1,4 @@
+// A parameter file as plain values. Formulas stay text, because they are compiled for each eps.
 #pragma once
 
 #include <layerfem/formula/expression.h>
@@ -13,7 +14,6 @@
 #include <string>
 #include <vector>
 
-/// A parameter file as plain values. Formulas stay text, because they are compiled for each eps.
 namespace layerfem {
 
 struct ProblemSettings {
@@ -36,7 +36,7 @@ struct BoundarySettings {
   Entry dirichlet_entry;
 };
 
-/// Each is the power of the radius in its element of volume.
+/// The value of each is the power of the radius in its element of volume.
 enum class Coordinates { cartesian, cylindrical, spherical };
 
 enum class Grading { uniform, shishkin, bakhvalov };

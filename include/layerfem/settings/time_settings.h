@@ -1,3 +1,4 @@
+// Reads the settings of a problem in time.
 #pragma once
 
 #include <layerfem/input/entry_table.h>

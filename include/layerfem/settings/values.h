@@ -1,3 +1,4 @@
+// Readers for the kinds of value that entries hold. Each throws InputError.
 #pragma once
 
 #include <layerfem/input/input_error.h>
@@ -7,7 +8,6 @@
 #include <string>
 #include <vector>
 
-/// Readers for the kinds of value that entries hold. Each throws InputError.
 namespace layerfem {
 
 /// Refuses a list of `count` items if that is more than `most`.

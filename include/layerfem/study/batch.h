@@ -1,3 +1,4 @@
+// Runs the parameter files of one command line.
 #pragma once
 
 #include <string>

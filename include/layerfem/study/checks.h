@@ -1,8 +1,8 @@
+// What can be told of a study's cases without solving them.
 #pragma once
 
 #include <layerfem/methods/method.h>
 
-/// What can be told of a study's cases without solving them.
 namespace layerfem {
 
 /// The degree that `method` is solved with.

@@ -1,3 +1,4 @@
+// A solution to measure errors against, where the user gives no exact one.
 #pragma once
 
 #include <layerfem/postprocess/result_row.h>

@@ -1,3 +1,4 @@
+// Lets the first rank act for all, as it does when it writes a file.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// What a solve in time records at its output times.
 #pragma once
 
 #include <layerfem/schemes/evolution.h>

@@ -1,3 +1,4 @@
+// The problem, the probes and the lines for one value of eps.
 #pragma once
 
 #include <layerfem/postprocess/line_samples.h>

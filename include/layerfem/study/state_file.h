@@ -7,7 +7,7 @@
 
 namespace layerfem {
 
-/// In the output folder.
+/// The path of a solve's state, within the output folder.
 std::string state_file(const std::string &solve);
 
 /// Collective. The text is on the first rank only.
@@ -16,7 +16,7 @@ std::string state_text(const Settings &settings, double time, const std::vector<
 /// Why a run with these settings cannot go on from the text, or nothing.
 std::string state_obstacle(const Settings &settings, const std::string &text);
 
-/// This rank's, from a text that has no obstacle.
+/// This rank's numbers, from a text that has no obstacle.
 std::vector<double> state_numbers(const Settings &settings, const std::string &text);
 
 } // namespace layerfem

@@ -1,3 +1,4 @@
+// Checks that the chosen methods and options suit the problem.
 #pragma once
 
 #include <layerfem/problem/problem.h>
