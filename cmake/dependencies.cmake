@@ -39,8 +39,8 @@ endif()
 
 find_package(Boost REQUIRED COMPONENTS program_options serialization)
 find_package(Threads REQUIRED)
-# The three ways in which a .vtu file may be compressed.
-find_package(ZLIB REQUIRED)
+# The three ways in which a .vtu file may be compressed. libdeflate writes zlib's format faster.
+find_library(DEFLATE_LIBRARY deflate REQUIRED)
 find_package(LibLZMA REQUIRED)
 find_library(LZ4_LIBRARY lz4 REQUIRED)
 find_path(MUPARSER_INCLUDE_DIR muParser.h REQUIRED)
@@ -58,7 +58,7 @@ target_include_directories(layerfem_dependencies SYSTEM INTERFACE ${DEAL_II_INCL
                                                                   ${MUPARSER_INCLUDE_DIR})
 target_compile_definitions(layerfem_dependencies INTERFACE ${DEAL_II_USER_DEFINITIONS}
                                                            ${DEAL_II_USER_DEFINITIONS_${deal_build}})
-target_compile_options(layerfem_dependencies INTERFACE -Wall -Wextra -Wpedantic
+target_compile_options(layerfem_dependencies INTERFACE -Wall -Wextra -Wpedantic -fopenmp-simd
                                                        $<$<BOOL:${LAYERFEM_WERROR}>:-Werror>)
 # Linked first, BLIS serves Trilinos too. Elements of high degree are several times slower without it.
 find_library(LAYERFEM_BLIS NAMES blis libblis.so.4)
@@ -67,5 +67,5 @@ if(LAYERFEM_BLIS AND NOT DEFINED ENV{DEAL_II_DIR})
 endif()
 target_link_libraries(layerfem_dependencies INTERFACE ${DEAL_II_LIBRARIES_${deal_build}}
                       ${MUPARSER_LIBRARY} Boost::serialization Threads::Threads
-                      ZLIB::ZLIB LibLZMA::LibLZMA ${LZ4_LIBRARY})
+                      ${DEFLATE_LIBRARY} LibLZMA::LibLZMA ${LZ4_LIBRARY})
 target_link_options(layerfem_dependencies INTERFACE LINKER:--as-needed)

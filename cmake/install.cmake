@@ -8,7 +8,8 @@ install(FILES include/layerfem/layerfem.h DESTINATION ${CMAKE_INSTALL_INCLUDEDIR
 install(DIRECTORY parameters/ DESTINATION ${CMAKE_INSTALL_DATADIR}/layerfem/examples)
 install(FILES doc/layerfem.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(FILES README.md CITATION.cff DESTINATION ${CMAKE_INSTALL_DOCDIR})
-install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN layerfem.1 EXCLUDE)
+install(DIRECTORY doc DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN layerfem.1 EXCLUDE
+        PATTERN *.py EXCLUDE)
 
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/layerfem)
 install(EXPORT layerfem NAMESPACE layerfem:: FILE layerfemConfig.cmake DESTINATION ${package_dir})
@@ -26,4 +27,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
 # Programs that layerfem starts or is started by, which no library reveals.
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "gnuplot-nox | gnuplot, openmpi-bin")
+if(TARGET layerfem_python)
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-numpy)
+endif()
 include(CPack)

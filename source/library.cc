@@ -1,6 +1,8 @@
 #include <layerfem/layerfem.h>
 
 #include <layerfem/output/data_files.h>
+#include <layerfem/runtime/blas.h>
+#include <layerfem/runtime/interrupt.h>
 #include <layerfem/runtime/ranks.h>
 #include <layerfem/study/study.h>
 
@@ -31,6 +33,8 @@ class Collector : public Listener {
 public:
   explicit Collector(const Settings &settings) : names(result_columns(settings.errors.columns())) {}
 
+  void progress(const std::string & /*text*/, bool /*is_long*/) override { check_interrupt(); }
+
   void remark(const Remark &remark) override {
     (remark.is_warning ? results.warnings : results.notes).push_back(remark.text);
   }
@@ -42,6 +46,7 @@ public:
   }
 
   void record(CaseProducts products) override {
+    check_interrupt();
     Row &row = results.rows.emplace_back();
     const auto fields = result_fields(products.result, "");
     for (std::size_t i = 0; i < names.size(); ++i)
@@ -63,9 +68,13 @@ private:
   std::vector<Snapshot> history; ///< of the current solve
 };
 
+thread_local std::function<bool()> stop_condition;
+
 Results run_input(const InputFile &input, const std::vector<std::string> &overrides) {
   static std::mutex one_at_a_time;
   const std::lock_guard lock(one_at_a_time);
+  const InterruptWatch watch(stop_condition);
+  choose_blas_kernels();
   const auto study = Study::prepare(input, overrides);
   ranks::start_alone();
   Collector collector(study->settings());
@@ -84,6 +93,10 @@ double Row::operator[](const std::string &column) const {
 
 Results run(const std::string &parameters, const std::vector<std::string> &overrides) {
   return run_input({"parameters", parameters}, overrides);
+}
+
+void stop_when(std::function<bool()> should_stop) {
+  stop_condition = std::move(should_stop);
 }
 
 Results run_file(const std::string &path, const std::vector<std::string> &overrides) {

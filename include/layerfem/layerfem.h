@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <map>
 #include <stdexcept>
 #include <string>
@@ -12,6 +13,12 @@ namespace layerfem {
 
 /// Bad input: a line for each fault, with its place, entry and cause.
 class LAYERFEM_EXPORT InputError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+/// The run was stopped at its caller's wish.
+class LAYERFEM_EXPORT Interrupted : public std::runtime_error {
 public:
   using std::runtime_error::runtime_error;
 };
@@ -63,5 +70,9 @@ LAYERFEM_EXPORT Results run(const std::string &parameters,
 /// The same for a file, beside which its includes and its mesh are found.
 LAYERFEM_EXPORT Results run_file(const std::string &path,
                                  const std::vector<std::string> &overrides = {});
+
+/// The later runs of this thread call `should_stop` on it many times a second, and throw
+/// Interrupted if it returns true. It must not start a run. An empty function ends this.
+LAYERFEM_EXPORT void stop_when(std::function<bool()> should_stop);
 
 } // namespace layerfem

@@ -111,15 +111,12 @@ void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
   quadrature.reinit(geometry, rule);
   cell.unit_points = &quadrature.unit_points();
   cell.weights = quadrature.weights();
-  cell.coefficients.resize(quadrature.size());
-  capacities.clear();
-  for (std::size_t q = 0; q < quadrature.size(); ++q) {
-    const auto x = quadrature.position(q);
-    cell.coefficients[q] = problem.coefficients_at(x);
-    cell.weights[q] *= problem.circumference(x);
-    if (problem.is_transient())
-      capacities.push_back(problem.capacity->value(x));
-  }
+  sampler.reinit(geometry, quadrature.unit_points());
+  sampler.get_coefficients(problem, cell.coefficients);
+  for (std::size_t q = 0; q < quadrature.size() && !problem.is_cartesian(); ++q)
+    cell.weights[q] *= problem.circumference(sampler.position(q));
+  if (problem.is_transient())
+    capacities = sampler.values(*problem.capacity);
   if (fine_rule)
     project_coefficients(geometry);
   if (linearisation)

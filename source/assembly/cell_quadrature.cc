@@ -92,6 +92,10 @@ void CellQuadrature<dim>::reinit(const CellGeometry<dim> &cell, const CellRule<d
              rule.face != last_rule.face || rule.breaks != last_rule.breaks) {
     table = &table_for(rule);
     last_rule = rule;
+  } else if (is_affine && cell.is_shift_of(geometry)) {
+    geometry = cell;
+    is_repeated = true;
+    return;
   }
   map_to(cell, rule.face);
 }
@@ -114,6 +118,7 @@ void CellQuadrature<dim>::use_own_points(std::vector<Position<dim>> &&points,
 template <int dim>
 void CellQuadrature<dim>::map_to(const CellGeometry<dim> &cell, int face) {
   geometry = cell;
+  is_repeated = false;
   is_affine = cell.is_parallelepiped();
   real_weights.resize(table->points.size());
   inverse_jacobians.resize(is_affine ? 1 : size());

@@ -66,13 +66,17 @@ void ChunkAssembler<dim>::compute(unsigned cell) {
   assembler.reinit(cell);
   assembler.method_system(matrices.method);
   std::copy_n(matrices.method.load.begin(), rows, &loads[(cell - first) * rows]);
+  const Cell<dim> &facts = assembler.cell;
+  matrices.peclet = facts.peclet();
+  const bool reacts = facts.coefficients[0].c * facts.h > facts.speed + facts.diffusion / facts.h;
+  matrices.is_one_way = {reacts || (matrices.peclet > 1 && facts.direction[0] >= 0),
+                         reacts || (matrices.peclet > 1 && facts.direction[0] <= 0)};
   if (!spaces.is_saddle_point())
     return;
-  const double weight = form.test_weight(assembler.cell);
+  const double weight = form.test_weight(facts);
   assembler.test_product(weight, matrices.test_product);
   assembler.trial_product(weight, matrices.trial_product);
   assembler.schur_factor(matrices.schur_factor);
-  matrices.peclet = assembler.cell.peclet();
 }
 
 template <int dim>
@@ -81,11 +85,12 @@ void ChunkAssembler<dim>::copy(const Template &original, unsigned cell,
   sources[cell - first] = original.cell - first;
   const double *weight = matrices(cell).method.source_weights.data();
   double *load = &loads[(cell - first) * rows];
-  for (const auto &unit : original.unit_points) {
-    const double f = problem.source().value(geometry.position(unit));
+  if (problem.source().is_zero())
+    return;
+  sampler.reinit(geometry, original.unit_points);
+  for (const double f : sampler.values(problem.source()))
     for (unsigned i = 0; i < rows; ++i)
       load[i] += f * *weight++;
-  }
 }
 
 #define INSTANTIATE(dim) template class ChunkAssembler<dim>;

@@ -179,9 +179,32 @@ private:
     const auto precedes = [](const Site &one, const Site &other) {
       return one.place < other.place;
     };
-    if (!std::is_sorted(sites.begin(), sites.end(), precedes))
-      std::sort(sites.begin(), sites.end(), precedes);
+    if (std::is_sorted(sites.begin(), sites.end(), precedes))
+      return sites;
+    if (mesh.slab() && space.element.degree <= 2)
+      return in_lattice_order(sites);
+    std::sort(sites.begin(), sites.end(), precedes);
     return sites;
+  }
+
+  /// Up to degree 2 the sites of a slab fill a lattice with equal steps, and need no sorting.
+  std::vector<Site> in_lattice_order(const std::vector<Site> &sites) const {
+    std::array<double, dim> low = sites[0].place;
+    std::array<double, dim> high = low;
+    for (const Site &site : sites)
+      for (int d = 0; d < dim; ++d) {
+        low[d] = std::min(low[d], site.place[d]);
+        high[d] = std::max(high[d], site.place[d]);
+      }
+    const double degree = space.element.degree;
+    std::vector<Site> ordered(sites.size());
+    for (const Site &site : sites) {
+      double number = 0;
+      for (int d = 0; d < dim; ++d)
+        number = number * ((high[d] - low[d]) * degree + 1) + (site.place[d] - low[d]) * degree;
+      ordered.at(std::lround(number)) = site;
+    }
+    return ordered;
   }
 
   /// The slabs follow each other in that order, so a rank's numbers are only shifted.

@@ -36,6 +36,22 @@ void allocate_blocks(LinearSystem &system, const Numbering &test, const Numberin
     vector->reinit(system.load.block(0));
 }
 
+template <int dim>
+void add_footprints(const Mesh<dim> &mesh, const Numbering &space, std::vector<Footprint> &all) {
+  const std::size_t first = all.size();
+  all.resize(first + space.n_dofs(),
+             {{HUGE_VAL, HUGE_VAL, HUGE_VAL}, {-HUGE_VAL, -HUGE_VAL, -HUGE_VAL}});
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    const Point<dim> centre = mesh.geometry(cell).centre();
+    for (const Index index : space.indices(cell))
+      for (int d = 0; d < dim; ++d) {
+        Footprint &box = all[first + index];
+        box.low[d] = std::min(box.low[d], centre[d]);
+        box.high[d] = std::max(box.high[d], centre[d]);
+      }
+  }
+}
+
 /// B and the load.
 class MethodBlocks {
 public:
@@ -138,11 +154,22 @@ void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
     others.emplace(system, test, trial);
 
   const Mesh<dim> &mesh = spaces.mesh();
+  if (dim > 1 && dealii::Utilities::MPI::n_mpi_processes(mesh.communicator()) == 1)
+    system.footprints = [&mesh, &test, &trial] {
+      std::vector<Footprint> all;
+      add_footprints(mesh, test, all);
+      if (&trial != &test)
+        add_footprints(mesh, trial, all);
+      return all;
+    };
+  std::array<double, 2> one_way_cells{};
   loop_over_cells<ChunkAssembler<dim>>(
       mesh.n_cells(), ChunkAssembler<dim>::chunk_size(spaces),
       [&](const ChunkAssembler<dim> &chunk, unsigned cell) {
         if (options.iterate != nullptr && system.fault.empty())
           system.fault = chunk.fault();
+        for (const unsigned way : {0, 1})
+          one_way_cells[way] += chunk.matrices(cell).is_one_way[way] ? 1 : 0;
         const LocalSystem &local = chunk.matrices(cell).method;
         if (condensation != nullptr) {
           const LocalSystem &reduced = condensation->eliminate(cell, local, chunk.load(cell));
@@ -158,11 +185,13 @@ void assemble_system(const Problem<dim> &problem, const Spaces<dim> &spaces,
 
   method.close();
   system.short_rows = short_rows(spaces, problem.diameter());
+  const auto share = [&](double cells) {
+    return dealii::Utilities::MPI::sum(cells, mesh.communicator()) / mesh.n_global_cells();
+  };
+  system.one_way_share = std::max(share(one_way_cells[0]), share(one_way_cells[1]));
   if (others) {
     others->close();
-    system.convective_share =
-        dealii::Utilities::MPI::sum(others->convective_cells, mesh.communicator()) /
-        mesh.n_global_cells();
+    system.convective_share = share(others->convective_cells);
   }
 }
 

@@ -3,9 +3,9 @@
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
 
+#include <libdeflate.h>
 #include <lz4.h>
 #include <lzma.h>
-#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -13,6 +13,7 @@
 #include <cstdint>
 #include <cstring>
 #include <map>
+#include <memory>
 #include <stdexcept>
 
 namespace layerfem {
@@ -123,8 +124,10 @@ bool unpack(const std::string &compressor, const std::string &block, char *room,
   const auto *const from = reinterpret_cast<const std::uint8_t *>(block.data());
   auto *const to = reinterpret_cast<std::uint8_t *>(room);
   if (compressor == "vtkZLibDataCompressor") {
-    uLongf filled = size;
-    return uncompress(to, &filled, from, block.size()) == Z_OK && filled == size;
+    const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor *)> zlib(
+        libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
+    return zlib && libdeflate_zlib_decompress(zlib.get(), from, block.size(), to, size, nullptr) ==
+                       LIBDEFLATE_SUCCESS;
   }
   if (compressor == "vtkLZ4DataCompressor")
     return LZ4_decompress_safe(block.data(), room, static_cast<int>(block.size()),

@@ -131,9 +131,14 @@ double Expression::evaluate(const double *values) const {
   return run(*runnable, values);
 }
 
-Batch Expression::evaluate(const Batch *values) const {
+template <typename Number>
+BatchOf<Number> Expression::evaluate(const BatchOf<Number> *values) const {
   return run(*runnable, values);
 }
+
+template Batch Expression::evaluate(const Batch *) const;
+template BatchOf<Dual<2>> Expression::evaluate(const BatchOf<Dual<2>> *) const;
+template BatchOf<Dual<3>> Expression::evaluate(const BatchOf<Dual<3>> *) const;
 
 template <int n>
 std::array<double, n> Expression::gradient(const double *values) const {

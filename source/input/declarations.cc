@@ -106,8 +106,9 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "delta in the load of streamline-diffusion alone. Empty is `Delta`."},
 
       {"Solver", "Type", "auto",
-       "`block` or `uzawa` for saddle-point systems, or `direct` for any. `auto` is `block`, and "
-       "turns to `direct` if that stalls or cannot be trusted."},
+       "`block` or `uzawa` for saddle-point systems, or `direct` for any. `auto` takes the "
+       "one that is expected to be faster, and turns to `direct` if iterations stall or cannot be "
+       "trusted."},
       {"Solver", "Preconditioner", "auto",
        "What solves a square system, or each block of a saddle-point system: Trilinos's `amesos`, "
        "`ml` or `ifpack`. `auto` takes the fastest at hand, which may be a factorisation of our "
@@ -145,6 +146,9 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
 
       {"Output", "Directory", "", "Where results go. Empty is `output/` and the file's stem."},
       {"Output", "Solutions", "true", "Whether to write `solutions/` and the files for ParaView."},
+      {"Output", "Binary solutions", "true",
+       "Whether .vtu files are compressed. With `false` their numbers are text, for scripts that "
+       "read them so."},
       {"Output", "Report", "true", "Whether to write `plots/` and `report.html`."},
       {"Output", "Probes", "",
        "Points at which u is written to `probes.csv`, as in `0.5; 0.9` in 1D or `0.5, 0.5; 1, "

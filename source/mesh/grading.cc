@@ -62,8 +62,8 @@ std::vector<double> box_nodes(const Problem<dim> &problem, const MeshSettings &s
   if (const auto same = std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal<>());
       same != nodes.end())
     settings.cells_entry.reject(
-        "with " + std::to_string(cells) + " cells and eps = " + rounded_text(problem.epsilon) +
-        ", nodes near " + coordinate_names(dim)[direction] + " = " + rounded_text(*same) +
+        "with " + std::to_string(cells) + " cells" + problem.for_epsilon + ", nodes near " +
+        coordinate_names(dim)[direction] + " = " + rounded_text(*same) +
         " are closer than numbers resolve. Use fewer cells, or move the layer to 0.");
   return nodes;
 }

@@ -6,8 +6,6 @@
 #include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
-#include <array>
-#include <charconv>
 #include <cmath>
 
 namespace layerfem {
@@ -28,24 +26,6 @@ std::string finite(double number) {
 /// The fields that tell a solve apart.
 std::string solve_fields(const ResultRow &result) {
   return result.method + "," + real(result.epsilon) + "," + count(result.cells);
-}
-
-/// Appends in place: solutions have millions of numbers.
-template <typename Number>
-void put(std::string &text, Number value, char after) {
-  std::array<char, 32> buffer;
-  char *end = std::to_chars(buffer.data(), buffer.data() + buffer.size() - 1, value + 0).ptr;
-  *end++ = after;
-  text.append(buffer.data(), end - buffer.data());
-}
-
-template <typename WriteItem>
-void data_array(std::string &text, const std::string &attributes, std::size_t items,
-                const WriteItem &write_item) {
-  text += "<DataArray " + attributes + " format=\"ascii\">\n";
-  for (std::size_t i = 0; i < items; ++i)
-    write_item(i);
-  text += "</DataArray>\n";
 }
 
 } // namespace
@@ -148,55 +128,8 @@ std::string grid_csv(const GridData &grid) {
   text.reserve(24 * (grid.size() + 1) * columns.size());
   for (std::size_t i = 0; i < grid.size(); ++i)
     for (const auto *column : columns)
-      put(text, column->values[i], column == columns.back() ? '\n' : ',');
+      append_number(text, column->values[i], column == columns.back() ? '\n' : ',');
   return text;
-}
-
-std::string grid_vtu(const GridData &grid) {
-  const std::size_t dim = grid.coordinates.size();
-  const std::size_t corners = 1U << dim;
-  const std::size_t cells = grid.corners.size() / corners;
-  const std::array<unsigned, 3> vtk_type{3, 9, 12};                // line, quad, hexahedron
-  const std::array<unsigned, 8> vtk_order{0, 1, 3, 2, 4, 5, 7, 6}; // around each face
-
-  std::string text =
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"UnstructuredGrid\" version=\"0.1\">\n"
-      "<UnstructuredGrid>\n<Piece NumberOfPoints=\"" +
-      std::to_string(grid.size()) + "\" NumberOfCells=\"" + std::to_string(cells) +
-      "\">\n<Points>\n";
-  text.reserve(24 * grid.size() * (dim + grid.fields.size()) + 12 * (corners + 1) * cells);
-  data_array(text, R"(type="Float64" NumberOfComponents="3")", grid.size(), [&](std::size_t i) {
-    for (std::size_t d = 0; d < 3; ++d)
-      put(text, d < dim ? grid.coordinates[d].values[i] : 0.0, d < 2 ? ' ' : '\n');
-  });
-  text += "</Points>\n<Cells>\n";
-  data_array(text, R"(type="Int64" Name="connectivity")", cells, [&](std::size_t i) {
-    for (std::size_t k = 0; k < corners; ++k)
-      put(text, grid.corners[i * corners + vtk_order[k]], k + 1 < corners ? ' ' : '\n');
-  });
-  data_array(text, R"(type="Int64" Name="offsets")", cells,
-             [&](std::size_t i) { put(text, (i + 1) * corners, '\n'); });
-  data_array(text, R"(type="UInt8" Name="types")", cells,
-             [&](std::size_t) { put(text, vtk_type[dim - 1], '\n'); });
-  text += "</Cells>\n<PointData Scalars=\"u\">\n";
-  for (const auto &field : grid.fields)
-    data_array(text, R"(type="Float64" Name=")" + field.name + '"', grid.size(),
-               [&](std::size_t i) { put(text, field.values[i], '\n'); });
-  text += "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
-  return text;
-}
-
-std::string grid_pvtu(const GridData &piece, const std::vector<std::string> &files) {
-  std::string text =
-      "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"0.1\">\n"
-      "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints><PDataArray type=\"Float64\" "
-      "NumberOfComponents=\"3\"/></PPoints>\n<PPointData Scalars=\"u\">\n";
-  for (const auto &field : piece.fields)
-    text += R"(<PDataArray type="Float64" Name=")" + field.name + "\"/>\n";
-  text += "</PPointData>\n";
-  for (const auto &file : files)
-    text += "<Piece Source=\"" + xml_text(file) + "\"/>\n";
-  return text + "</PUnstructuredGrid>\n</VTKFile>\n";
 }
 
 const char *const pvd_header =

@@ -154,10 +154,8 @@ void OutputFolder::clear() {
     throw OutputError::at(root / list_name);
 }
 
-void OutputFolder::write(const std::string &name, const std::string &content) {
+void OutputFolder::take(const std::string &name) {
   const fs::path target = root / name;
-  if (kept_inputs.count(name) > 0)
-    return;
   if (written.count(name) == 0) {
     if (is_present(target))
       throw OutputError::at(target, "it exists and no run of layerfem wrote it");
@@ -167,7 +165,19 @@ void OutputFolder::write(const std::string &name, const std::string &content) {
   }
   std::error_code ignored;
   fs::create_directories(target.parent_path(), ignored);
-  write_whole(target, root / partial_name, content);
+}
+
+void OutputFolder::write(const std::string &name, const std::string &content) {
+  if (kept_inputs.count(name) > 0)
+    return;
+  take(name);
+  write_whole(root / name, root / partial_name, content);
+}
+
+void OutputFolder::reserve(const std::string &name) {
+  take(name);
+  std::error_code ignored;
+  fs::remove(root / name, ignored);
 }
 
 GrowingFile OutputFolder::start(const std::string &name, const std::string &header,

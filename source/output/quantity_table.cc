@@ -15,7 +15,7 @@ TextTable quantity_table(const std::vector<ResultRow> &results) {
       if (quantity.kind == "diffusive_flux") // which follows its flux
         table.back().push_back(text);
       else
-        table.push_back({result.name, quantity.kind == "flux" ? "outward flux" : quantity.kind,
+        table.push_back({result.label, quantity.kind == "flux" ? "outward flux" : quantity.kind,
                          quantity.name, text});
       if (table.back().size() > table[0].size())
         table[0].emplace_back("by diffusion");

@@ -56,7 +56,7 @@ void Terminal::row(const ResultRow &result) {
   line(aligned(columns, [&](const Column &column) { return column.text(result); }) +
        (result.is_ok() ? "" : "  FAILED: " + result.status));
   if (quiet && !result.is_ok())
-    std::cerr << result.name << ": " << result.status << '\n';
+    std::cerr << result.label << ": " << result.status << '\n';
 }
 
 void Terminal::remark(const Remark &remark) {

@@ -16,10 +16,10 @@ std::vector<Element> present(Element trial, const std::array<Element, 2> &suprem
 template <int dim>
 CellErrors<dim>::CellErrors(const Problem<dim> &problem, const Solution<dim> &solution,
                             const Field<dim> &exact, const CellFormula<dim> &region, bool resolved,
-                            const Elements &suprema)
+                            bool needs_vertices, const Elements &suprema)
     : problem(problem), exact(exact), region(region), resolved(resolved),
-      plain_transport(problem.has_plain_transport()), degree(solution.spaces->degree()),
-      suprema(suprema), u(solution.spaces->trial(), solution.u),
+      needs_vertices(needs_vertices), plain_transport(problem.has_plain_transport()),
+      degree(solution.spaces->degree()), suprema(suprema), u(solution.spaces->trial(), solution.u),
       quadrature(present(&solution.spaces->trial().element, suprema)) {
   rule.follows_data = false; // their kinks hardly move a norm
 }
@@ -52,8 +52,8 @@ void CellErrors<dim>::add_transport(OnCell &here) {
 
 // The top coefficients of the exact solution are tiny, so their squares are not worth more points.
 template <int dim>
-unsigned CellErrors<dim>::rule_degree(unsigned exact_degree, unsigned coefficients) const {
-  return exact_degree + degree + 3 + coefficients;
+unsigned CellErrors<dim>::rule_degree(unsigned exact_degree, unsigned coefficient_degree) const {
+  return exact_degree + degree + 3 + coefficient_degree;
 }
 
 template <int dim>
@@ -63,48 +63,59 @@ void CellErrors<dim>::choose_rule(const CellGeometry<dim> &geometry) {
   if (!resolved)
     return;
   const unsigned own = std::max(exact.outline(geometry, rule), degree + 1);
-  const unsigned coefficients = problem.outline_operator(geometry, rule);
-  rule.finish(rule_degree(own, coefficients) + problem.radial_power);
+  rule.finish(rule_degree(own, problem.outline_operator(geometry, rule)) + problem.radial_power);
 }
 
 template <int dim>
-Coefficients<dim> CellErrors<dim>::operator_at(const Position<dim> &x) const {
-  if (problem.is_nonlinear())
-    return problem.linearised_at(x, {exact.value(x), exact.gradient(x)});
-  Coefficients<dim> k{
-      problem.diffusion().at(x), {}, problem.velocity_at(x), problem.reaction().value(x)};
-  if (problem.is_conservative)
-    k.carried = k.b;
-  return k;
+void CellErrors<dim>::prepare_shapes(const CellGeometry<dim> &geometry) {
+  choose_rule(geometry);
+  quadrature.reinit(geometry, rule);
+  if (quadrature.repeats())
+    return;
+  unsigned element = 0;
+  quadrature.get_shapes(element, shapes);
+  for (const unsigned which : {0, 1})
+    if (suprema[which] != nullptr)
+      quadrature.get_shapes(++element, test_shapes[which]);
+}
+
+template <int dim>
+void CellErrors<dim>::sample_operator(const std::vector<State<dim>> &exact_states) {
+  if (!problem.is_nonlinear())
+    return sampler.get_operator(problem, coefficients);
+  coefficients.resize(exact_states.size());
+  for (std::size_t q = 0; q < coefficients.size(); ++q)
+    coefficients[q] = problem.linearised_at(sampler.position(q), exact_states[q]);
 }
 
 template <int dim>
 void CellErrors<dim>::evaluate_error(unsigned cell, const CellGeometry<dim> &geometry,
                                      CellError &error) {
-  choose_rule(geometry);
-  quadrature.reinit(geometry, rule);
-  quadrature.get_shapes(0, shapes);
+  prepare_shapes(geometry);
   u.reinit(cell);
 
   error.at_vertices = 0;
-  for (unsigned v = 0; v < geometry.n_vertices; ++v)
+  for (unsigned v = 0; v < geometry.n_vertices && needs_vertices; ++v)
     error.at_vertices = std::max(error.at_vertices,
                                  std::abs(exact.value(position_of(geometry.vertices[v])) - u[v]));
+
+  sampler.reinit(geometry, quadrature.unit_points());
+  const std::vector<State<dim>> &exact_states = sampler.states(exact);
+  sample_operator(exact_states);
 
   error.points.resize(quadrature.size());
   transport.resize(quadrature.size());
   carried.resize(quadrature.size());
   flux.resize(quadrature.size());
   for (std::size_t q = 0; q < quadrature.size(); ++q) {
-    const auto x = quadrature.position(q);
     // Differences from one nodal value keep the gradient's digits on small cells.
-    double e = exact.value(x) - u[0];
-    Tensor<1, dim> grad_e = exact.gradient(x);
+    double e = exact_states[q].u - u[0];
+    Tensor<1, dim> grad_e = exact_states[q].gradient;
     for (unsigned i = 1; i < shapes.count; ++i) {
       e -= (u[i] - u[0]) * shapes(q, i).value;
       grad_e -= (u[i] - u[0]) * shapes(q, i).gradient;
     }
-    const Coefficients<dim> k = operator_at(x);
+    const Coefficients<dim> &k = coefficients[q];
     const Tensor<1, dim> &b = k.b;
     const Tensor<2, dim> &a = k.a;
     transport[q] = (b - k.carried) * grad_e + k.c * e;
@@ -114,7 +125,7 @@ void CellErrors<dim>::evaluate_error(unsigned cell, const CellGeometry<dim> &geo
     const double diffusion = problem.diffusion().is_scalar() || square == 0
                                  ? a[0][0]
                                  : std::sqrt(flux[q].norm_square() / square);
-    const double circumference = problem.circumference(x);
+    const double circumference = problem.circumference(sampler.position(q));
     error.points[q] = {circumference * quadrature.weights()[q],
                        e,
                        square,
@@ -129,13 +140,15 @@ void CellErrors<dim>::evaluate_error(unsigned cell, const CellGeometry<dim> &geo
 template <int dim>
 void CellErrors<dim>::test_error(unsigned which, const CellError &error,
                                  std::vector<double> &functional) {
-  quadrature.get_shapes(which == 1 && suprema[0] != nullptr ? 2 : 1, shapes);
-  functional.assign(shapes.count, 0.0);
-  for (std::size_t q = 0; q < quadrature.size(); ++q)
-    for (unsigned i = 0; i < shapes.count; ++i)
-      functional[i] += error.points[q].weight *
-                       (transport[q] * shapes(q, i).value +
-                        (which == 0 ? flux[q] - carried[q] : -carried[q]) * shapes(q, i).gradient);
+  const Shapes<dim> &tests = test_shapes[which];
+  functional.assign(tests.count, 0.0);
+  for (std::size_t q = 0; q < quadrature.size(); ++q) {
+    const double weight = error.points[q].weight;
+    const double by_value = weight * transport[q];
+    const Tensor<1, dim> by_gradient = weight * (which == 0 ? flux[q] - carried[q] : -carried[q]);
+    for (unsigned i = 0; i < tests.count; ++i)
+      functional[i] += by_value * tests(q, i).value + by_gradient * tests(q, i).gradient;
+  }
 }
 
 #define INSTANTIATE(dim) template class CellErrors<dim>;

@@ -6,8 +6,8 @@
 namespace layerfem {
 
 template <>
-unsigned CellErrors<1>::rule_degree(unsigned exact_degree, unsigned coefficients) const {
-  return 2 * (exact_degree + coefficients + (plain_transport ? 0 : 1));
+unsigned CellErrors<1>::rule_degree(unsigned exact_degree, unsigned coefficient_degree) const {
+  return 2 * (exact_degree + coefficient_degree + (plain_transport ? 0 : 1));
 }
 
 template <>

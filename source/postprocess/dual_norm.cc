@@ -1,7 +1,6 @@
 #include <layerfem/postprocess/dual_norm.h>
 
-#include <layerfem/assembly/cell_quadrature.h>
-#include <layerfem/assembly/sparsity.h>
+#include <layerfem/postprocess/stiffness.h>
 #include <layerfem/solvers/inner_solver.h>
 
 #include <deal.II/lac/solver_control.h>
@@ -9,34 +8,20 @@
 namespace layerfem {
 namespace {
 
+/// Of a cell's longest edge to its shortest. Two levels take about so many times more iterations.
+constexpr double most_stretch = 4;
+
 template <int dim>
-void assemble_stiffness(Matrix &matrix, Vector &row_sums, const Space<dim> &space,
-                        const Domain<dim> &domain) {
-  allocate(matrix, space, space);
-  MatrixWithSums stiffness(matrix, row_sums, space, space);
-  CellQuadrature<dim> quadrature({&space.element});
-  Cell<dim> values;
-  LocalSystem local;
-  CellGeometry<dim> last;
-  for (unsigned cell = 0; cell < space.mesh.n_cells(); ++cell) {
+bool suits_two_levels(const Space<dim> &space) {
+  bool suits = space.element.degree == 2 && !is_small(space.n_dofs(), dim) &&
+               space.hanging_nodes.n_constraints() == 0;
+  for (unsigned cell = 0; cell < space.mesh.n_cells() && suits; ++cell) {
     const auto geometry = space.mesh.geometry(cell);
-    if (!geometry.is_shift_of(last) || !domain.is_cartesian()) {
-      last = geometry;
-      quadrature.reinit(geometry, {{}, space.element.degree + 1});
-      quadrature.get_shapes(0, values.test);
-      values.weights = quadrature.weights();
-      for (std::size_t q = 0; q < quadrature.size(); ++q)
-        values.weights[q] *= domain.circumference(quadrature.position(q));
-      values.coefficients.resize(quadrature.size());
-      local.reset(values.test.count, values.test.count);
-      integrate(
-          values, values.test, values.test, local,
-          [](const auto &v, const auto &w, const auto &) { return w.gradient * v.gradient; },
-          no_load);
-    }
-    stiffness.add(cell, local);
+    const double longest = geometry.size();
+    for (int d = 0; d < dim; ++d)
+      suits = suits && longest <= most_stretch * geometry.edge(0, d).norm();
   }
-  stiffness.close();
+  return dealii::Utilities::MPI::min(suits ? 1 : 0, space.ranks) == 1;
 }
 
 } // namespace
@@ -44,23 +29,28 @@ void assemble_stiffness(Matrix &matrix, Vector &row_sums, const Space<dim> &spac
 template <int dim>
 DualNorm<dim>::DualNorm(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &problem)
     : domain(problem), space(mesh, degree, problem, BoundaryValues::zero_everywhere),
-      load(space.owned, space.ranks), sum(load, space) {}
+      load(space.owned, space.ranks), sum(load, space) {
+  if (suits_two_levels(space))
+    linear_space.emplace(mesh, 1, problem, BoundaryValues::zero_everywhere);
+}
 
 template <int dim>
 double DualNorm<dim>::square() {
   sum.close();
-  Matrix stiffness;
-  Vector row_sums(space.owned, space.ranks);
-  assemble_stiffness(stiffness, row_sums, space, domain);
-  Vector representer(load);
   try {
+    if (linear_space)
+      return energy_by_two_levels<dim>({space, domain}, {*linear_space, domain}, load);
+    Matrix stiffness;
+    Vector row_sums;
+    Stiffness<dim>(space, domain).assemble(stiffness, row_sums);
+    Vector representer(load);
     InnerSolver({stiffness, row_sums}, InnerSolver::Kind::positive_definite, dim,
                 Preconditioner::automatic)
         .solve(representer, load, 1e-7);
+    return representer * load;
   } catch (const dealii::SolverControl::NoConvergence &) {
     return NAN;
   }
-  return representer * load;
 }
 
 #define INSTANTIATE(dim) template class DualNorm<dim>;

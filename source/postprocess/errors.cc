@@ -95,11 +95,13 @@ std::vector<std::optional<double>> ErrorMeter<dim>::measure(const Solution<dim> 
   };
   prepare_supremum(0, &Norm::form_supremum, solution.spaces->degree() + 1);
   prepare_supremum(1, &Norm::transport_supremum, 1);
+  const bool needs_vertices =
+      std::any_of(needed.begin(), needed.end(), [&](auto i) { return norms[i].uses_vertices; });
   mesh.release_triangulation();
   loop_over_cells<CellErrors<dim>>(
       mesh.n_cells(), chunk_sizes[dim - 1],
       [&](CellErrors<dim> &errors, unsigned cell) { sums.add(cell, errors.on(cell), needed); },
-      problem, solution, exact, region, settings.resolved, elements);
+      problem, solution, exact, region, settings.resolved, needs_vertices, elements);
 
   const Tally region_tally = combined(sums.region, mesh.communicator());
   const Spread &mean = region_tally.spread;

@@ -75,11 +75,11 @@ void balanced(const CellError &cell, Tally &tally) {
 } // namespace
 
 const std::vector<Norm> &all_norms() {
-  // Name, meaning, function, and the weights of the two suprema that `Norm` describes.
+  // Name, meaning, function, and the further members of `Norm` where they apply.
   static const std::vector<Norm> norms{
       {"L2", "The L2 norm of the error.", l2},
       {"H1", "The L2 norm of the error's gradient.", h1},
-      {"nodal", "The largest error at a vertex.", nodal},
+      {"nodal", "The largest error at a vertex.", nodal, 0, 0, true},
       {"optimal", "The optimal trial norm: the supremum of b(v, e) / |v|.", optimal, 1},
       {"optimal_p1", "The discrete optimal norm of `galerkin`.", optimal_p1, 0, 1},
       {"optimal_pg", "The discrete optimal norm of `upwind-pg`.", optimal_pg, 0, bubble_factor},

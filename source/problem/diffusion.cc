@@ -62,21 +62,31 @@ void Diffusion<dim>::add_off_diagonal(const std::vector<Entry> &given, const Mak
           upper.reject("is not symmetric: " + in_quotes(upper.text) + " and " +
                        in_quotes(lower.text) + " differ at " + point_text(point));
     }
-  for (const auto &point : points)
+  check_definite(domain);
+}
+
+template <int dim>
+void Diffusion<dim>::check_definite(const Domain<dim> &domain) const {
+  for (const auto &point : domain.inner_points())
     if (is_negative_somewhere(at(position_of(point))))
-      given[0].reject("is negative in some direction at " + point_text(point) +
-                      ": the components off the diagonal are too large");
+      fields[0].integrand().formula.entry().reject(
+          "is negative in some direction at " + point_text(point) +
+          ": the components off the diagonal are too large");
 }
 
 template <int dim>
 void Diffusion<dim>::update(const MakeField &make_field, const Domain<dim> &domain, double time) {
+  bool has_changed = false;
   for (std::size_t k = 0; k < fields.size(); ++k)
-    if (fields[k].integrand().formula.differs_at(time)) {
+    if (differs_at(fields[k], time)) {
       const Entry entry = fields[k].integrand().formula.entry();
       fields[k] = make_field(entry);
+      has_changed = true;
       if (const auto where = k < n_diagonal() ? fields[k].negative_place(domain) : std::nullopt)
         entry.reject(in_quotes(entry.text) + " is negative " + *where);
     }
+  if (has_changed && fields.size() > n_diagonal())
+    check_definite(domain);
 }
 
 template <int dim>

@@ -4,6 +4,19 @@
 
 // A field in 2D and 3D, which is examined cell by cell.
 namespace layerfem {
+namespace {
+
+/// A polynomial of higher degree has a lower one on a small cell, which is worth finding.
+constexpr unsigned highest_fixed_degree = 2;
+
+template <int dim>
+bool is_upright_box(const CellGeometry<dim> &cell) {
+  return !cell.is_curved() &&
+         cell.vertices ==
+             CellGeometry<dim>::box(cell.vertices.front(), cell.vertices.back()).vertices;
+}
+
+} // namespace
 
 template <int dim>
 Field<dim>::Field(const Entry &entry, const Scope &scope, const Domain<dim> &domain,
@@ -33,6 +46,11 @@ Field<dim>::Field(const Entry &entry, const Scope &scope, const Domain<dim> &dom
   given.domain_measure = domain.measure();
   if (formula.data().empty()) // which are not smooth, whatever their bounds say
     regions = {given, domain.lower, domain.upper};
+  if (formula.is_polynomial())
+    if (const unsigned degree = Outline<dim>().degree_of_smooth(
+            given, CellGeometry<dim>::box(domain.lower, domain.upper));
+        degree <= highest_fixed_degree)
+      degree_on_boxes = degree;
 }
 
 template <int dim>
@@ -70,6 +88,8 @@ template <int dim>
 unsigned Field<dim>::outline(const CellGeometry<dim> &cell, Outline<dim> &outline) const {
   if (computed)
     return computed->outline(cell, outline);
+  if (degree_on_boxes && is_upright_box(cell))
+    return *degree_on_boxes;
   using Kind = typename SmoothRegions<dim>::Kind;
   const Kind kind = constant ? Kind::constant : regions.on(cell);
   return kind == Kind::constant ? 0

@@ -85,9 +85,8 @@ std::optional<Field<dim>> given_solution(const Problem<dim> &problem,
                  condition.value.formula.evaluate(facet.centre.begin_raw())) > 1e-7 * size)
       cause = "it misses the boundary condition at " + point_text(facet.centre);
   if (!cause.empty())
-    warnings.push_back(
-        entry.message("does not solve the problem for eps = " + rounded_text(problem.epsilon, 6) +
-                      ": " + cause + ". Errors are measured against it all the same."));
+    warnings.push_back(entry.message("does not solve the problem" + problem.for_epsilon + ": " +
+                                     cause + ". Errors are measured against it all the same."));
   return u;
 }
 

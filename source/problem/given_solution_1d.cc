@@ -129,11 +129,10 @@ std::optional<Field<1>> given_solution(const Problem<1> &problem, const ProblemS
   const bool has_gradient = !settings.exact_gradient.text.empty();
   const Profile slope =
       has_gradient ? fitted(settings.exact_gradient, Yardstick::integral).profile : own_slope;
-  const std::string with_eps = " for eps = " + rounded_text(problem.epsilon, 6);
   const double size = u.range().magnitude();
 
   if (const auto jumps = u.jumps(1e-4 * size); !jumps.empty()) {
-    warnings.push_back(entry.message("is not used" + with_eps +
+    warnings.push_back(entry.message("is not used" + problem.for_epsilon +
                                      ": near x = " + rounded_text(jumps[0], 6) +
                                      " it jumps, or has a layer too "
                                      "thin to sample, so it does not solve the problem as typed."));
@@ -142,14 +141,16 @@ std::optional<Field<1>> given_solution(const Problem<1> &problem, const ProblemS
   if (const auto cause =
           defect(problem, u, own_slope, {entry, problem.scope, {"x"}}, std::max(accuracy, 1e-14));
       !cause.empty())
-    warnings.push_back(entry.message("does not solve the problem" + with_eps + ": " + cause +
-                                     ". Errors are measured against it all the same."));
+    warnings.push_back(entry.message("does not solve the problem" + problem.for_epsilon + ": " +
+                                     cause + ". Errors are measured against it all the same."));
   else if (accuracy > 1e-10)
-    warnings.push_back(entry.message("is noisy" + with_eps + ", and good to only about " +
-                                     rounded_text(accuracy) + " of its size."));
+    warnings.push_back(entry.message("is noisy" + problem.for_epsilon +
+                                     ", and good to only about " + rounded_text(accuracy) +
+                                     " of its size."));
   if (has_gradient && largest_gap(slope.antiderivative(u(problem.lower[0])), u) > 1e-6 * size)
     warnings.push_back(settings.exact_gradient.message("is not the gradient of the exact solution" +
-                                                       with_eps + ". It is used all the same."));
+                                                       problem.for_epsilon +
+                                                       ". It is used all the same."));
   return Field<1>(u, slope);
 }
 

@@ -57,6 +57,7 @@ constexpr double negligible_speed = 1e-9;
 template <int dim>
 Problem<dim>::Problem(const Settings &settings, double epsilon)
     : Domain<dim>(settings.mesh, scope_for(settings, epsilon)), epsilon(epsilon),
+      for_epsilon(settings.problem.uses_epsilon ? " for eps = " + rounded_text(epsilon, 6) : ""),
       scope(scope_for(settings, epsilon)), is_conservative(settings.problem.is_conservative),
       typical(typical_state<dim>(settings, scope, *this)) {
   Faults faults;
@@ -81,9 +82,13 @@ Problem<dim>::Problem(const Settings &settings, double epsilon)
   }
   for (const NamedFormula &given : settings.output.integrals)
     faults.check([&] {
-      if (integrals.emplace_back(given, scope, *this).formula.uses("u") && scope.count("u") > 0)
+      const bool uses_u = integrals.emplace_back(given, scope, *this).formula.uses("u");
+      if (uses_u && scope.count("u") > 0)
         warnings.push_back(given.formula.message(
             "u is the constant of that name here, and not the solution. Rename the constant."));
+      else if (uses_u && scope.data.count("u") > 0)
+        warnings.push_back(given.formula.message(
+            "u is the solution here, and not the data of that name. Rename the data."));
     });
   faults.throw_if_any();
   find_timed_data();

@@ -43,12 +43,11 @@ void Problem<dim>::set_time(double time) {
     typical->scope.time = time;
   if (timed.cell_operator || timed.source) {
     const auto all = coefficients();
-    field_changes += std::any_of(all.begin(), all.end(), [&](const Field<dim> *field) {
-      return field->integrand().formula.differs_at(time);
-    });
+    field_changes += std::any_of(all.begin(), all.end(),
+                                 [&](const Field<dim> *field) { return differs_at(*field, time); });
   }
   for (Field<dim> &field : fields)
-    if (const Expression formula = field.integrand().formula; formula.differs_at(time))
+    if (const Expression formula = field.integrand().formula; differs_at(field, time))
       field = field_of(formula.entry(), &field == &source());
   diffusion_tensor->update([&](const Entry &entry) { return field_of(entry); }, *this, time);
   if (const Expression formula = capacity->integrand().formula; formula.differs_at(time))

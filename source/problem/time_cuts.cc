@@ -29,6 +29,13 @@ public:
       search(part, lower, upper);
   }
 
+  /// For the typical u, a law may have lost the terms that switch in time.
+  void add(const std::optional<Law> &law) {
+    if (law && law->formula.is_timed() && law->formula.uses("t"))
+      for (const Program &part : parts_in_time_alone(law->formula.program_in_time()))
+        search(part, {}, {});
+  }
+
   std::vector<TimeCut> result() {
     std::sort(cuts.begin(), cuts.end(),
               [](const TimeCut &one, const TimeCut &other) { return one.time < other.time; });
@@ -48,11 +55,11 @@ private:
       slopes[direction] = {to - from, to - from};
       return Enclosure<4>::coordinate(direction, {from, to}, from + (to - from) / 2, slopes);
     };
-    std::array<Enclosure<4>, dim + 1> arguments;
+    std::vector<Enclosure<4>> arguments(program.variables, coordinate(0, 0, 0));
     for (int d = 0; d < dim; ++d)
       arguments[d] = coordinate(d, lower[d], upper[d]);
     const auto look = [&](long double from, long double to) {
-      arguments[dim] =
+      arguments.back() =
           coordinate(time_direction, static_cast<double>(from), static_cast<double>(to));
       return Stretch(enclose(program, arguments.data()), time_direction);
     };
@@ -80,12 +87,17 @@ private:
 template <int dim>
 std::vector<TimeCut> time_cuts(const Problem<dim> &problem, double end) {
   CutFinder<dim> finder(end);
-  for (const Field<dim> *field : problem.coefficients())
+  for (const Field<dim> *field : problem.coefficients()) {
     finder.add(field->integrand().formula, problem.lower, problem.upper);
-  for (const PointSource<dim> &source : problem.point_sources)
+    finder.add(field->law);
+  }
+  for (const PointSource<dim> &source : problem.point_sources) {
     if (source.timed)
       finder.add(*source.timed, source.place, source.place);
-  for (const BoundaryCondition &condition : problem.boundary_conditions().list)
+    finder.add(source.law);
+  }
+  for (const BoundaryCondition &condition : problem.boundary_conditions().list) {
+    finder.add(condition.law);
     for (const Integrand *data : {&condition.value, &condition.robin})
       for (int side = 0; side < (problem.file && dim > 1 ? 1 : 2 * dim); ++side) {
         Point<dim> lower = problem.lower;
@@ -94,6 +106,7 @@ std::vector<TimeCut> time_cuts(const Problem<dim> &problem, double end) {
           lower[side / 2] = upper[side / 2] = (side % 2 == 0 ? lower : upper)[side / 2];
         finder.add(data->formula, lower, upper);
       }
+  }
   return finder.result();
 }
 

@@ -5,8 +5,6 @@
 #include <layerfem/output/quantity_table.h>
 #include <layerfem/output/table.h>
 
-#include <set>
-
 namespace layerfem {
 namespace {
 

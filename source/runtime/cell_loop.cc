@@ -1,6 +1,7 @@
 #include <layerfem/runtime/cell_loop.h>
 
 #include <layerfem/runtime/communicator.h>
+#include <layerfem/runtime/interrupt.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -43,6 +44,7 @@ void run_chunks(unsigned cells, unsigned chunk_size, unsigned lanes, const Chunk
     try {
       for (unsigned first = 0; (first = next.fetch_add(chunk_size)) < cells; turn.notify_all()) {
         const unsigned end = std::min(first + chunk_size, cells);
+        check_interrupt();
         work(lane, first, end);
         std::unique_lock lock(mutex);
         turn.wait(lock, [&] { return collected == first || failure; });

@@ -66,7 +66,8 @@ public:
 
   /// Returns whether the correction has fallen to `goal`, relative to max |u|.
   bool iterate(double goal) {
-    const InnerSolver solver(system.B(), InnerSolver::Kind::square_system, system.dim, package());
+    const InnerSolver solver(system.B(), InnerSolver::Kind::square_system, system.dim, package(),
+                             system.footprints);
     std::vector<double> at = u;
     double caution = most_caution;
     double last = HUGE_VAL;
@@ -113,10 +114,10 @@ private:
   }
 
   Preconditioner package() const {
-    const bool factorises = settings.type == SolverType::direct ||
-                            (settings.preconditioner == Preconditioner::automatic &&
-                             system.dim == 2 && can_be_factorised(space.n_dofs(), 2));
-    return factorises ? Preconditioner::amesos : settings.preconditioner;
+    if (settings.preconditioner == Preconditioner::automatic && system.dim == 2 &&
+        can_be_factorised(space.n_dofs(), 2))
+      return Preconditioner::factors;
+    return settings.type == SolverType::direct ? Preconditioner::amesos : settings.preconditioner;
   }
 
   /// Moves `at` to the best of some accelerated steps, and returns its correction.
@@ -172,7 +173,8 @@ private:
     Matrix jacobian;
     equations.jacobian(caution, jacobian);
     try {
-      InnerSolver(jacobian, InnerSolver::Kind::square_system, system.dim, package())
+      InnerSolver(jacobian, InnerSolver::Kind::square_system, system.dim, package(),
+                  system.footprints)
           .solve(change, residual, 1e-3, most_newton_iterations);
       std::transform(at.begin(), at.end(), change.begin(), at.begin(), std::plus());
     } catch (const SolveFailure &) {

@@ -89,8 +89,9 @@ private:
     // Corrections that fall slowly have a long sum still to come.
     const double ratio = std::min(change / std::exchange(last_change, change), 0.95);
     const double remainder = change * std::max(1.0, ratio / (1 - ratio));
-    has_converged = next.failure.empty() && (remainder <= iterate.accuracy * size ||
-                                             change <= 4 * next.uncertainty + next.remainder);
+    has_converged =
+        next.failure.empty() && std::isfinite(size) &&
+        (remainder <= iterate.accuracy * size || change <= 4 * next.uncertainty + next.remainder);
     if (has_converged || change < least_change) {
       least_change = change;
       least = change / size;

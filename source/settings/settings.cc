@@ -252,6 +252,7 @@ struct Reader {
   void read(OutputSettings &output) const {
     output.directory = file["Output/Directory"];
     get("Output/Solutions", output.solutions, boolean);
+    get("Output/Binary solutions", output.binary_solutions, boolean);
     get("Output/Report", output.report, boolean);
     get("Output/Probes", output.probes, [](const Entry &entry) { return items(entry, ';'); });
     get("Output/Fluxes", output.fluxes, [](const Entry &entry) {

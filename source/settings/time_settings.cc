@@ -80,9 +80,10 @@ void warn_of_idle_entries(const EntryTable &file, Settings &settings) {
 }
 
 std::string identity_of(const EntryTable &file) {
-  const std::set<std::string> may_change{"Time/End",      "Time/Outputs",       "Output/Directory",
-                                         "Output/Report", "Output/Lines",       "Mesh/Max unknowns",
-                                         "Errors/Norms",  "Errors/Custom norms"};
+  const std::set<std::string> may_change{
+      "Time/End",      "Time/Outputs",        "Output/Directory",
+      "Output/Report", "Output/Lines",        "Mesh/Max unknowns",
+      "Errors/Norms",  "Errors/Custom norms", "Output/Binary solutions"};
   std::string text;
   for (const auto &[name, value] : file.values())
     if (may_change.count(name) == 0 && value != file.default_of(name).text)

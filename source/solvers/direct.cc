@@ -50,7 +50,8 @@ public:
       : merged(system.is_saddle_point() ? merged_blocks(system) : nullptr),
         whole(merged ? *merged : system.B().entries.trilinos_matrix()),
         factors(whole, system.dim,
-                merged || choice != Preconditioner::automatic ? nullptr : &system.row_sums.B) {}
+                merged || choice != Preconditioner::automatic ? nullptr : &system.row_sums.B,
+                choice == Preconditioner::automatic ? system.footprints : Footprints()) {}
 
   unsigned apply(BlockVector &x, const BlockVector &rhs, double /*reduction*/,
                  unsigned /*most_iterations*/) const override {

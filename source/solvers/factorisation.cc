@@ -1,6 +1,7 @@
 #include <layerfem/solvers/factorisation.h>
 
 #include <layerfem/input/limits.h>
+#include <layerfem/runtime/interrupt.h>
 #include <layerfem/solvers/solve_failure.h>
 
 #include <Amesos.h>
@@ -48,14 +49,19 @@ void check(Amesos_BaseSolver &solver, int status) {
 } // namespace
 
 // Amesos takes the matrix and the right-hand side as writable, and leaves them as they are.
-Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim, const Vector *row_sums) {
+Factorisation::Factorisation(const Epetra_CrsMatrix &matrix, int dim, const Vector *row_sums,
+                             const Footprints &footprints) {
   if (dim == 1 && row_sums != nullptr && matrix.Importer() == nullptr &&
       BandLu::reach_of(CompressedRows(matrix)) <= static_cast<int>(limits::degree) + 1) {
     band.emplace(CompressedRows(matrix), row_sums->begin());
     return;
   }
-  Amesos factory;
   const auto is_large = [](const Epetra_CrsMatrix &m) { return m.NumGlobalRows() > 1000; };
+  if (footprints && is_large(matrix) && matrix.Importer() == nullptr)
+    frontal = FrontalLu::of(CompressedRows(matrix), footprints(), dim);
+  if (frontal)
+    return;
+  Amesos factory;
   if (dim > 1 && is_large(matrix) && factory.Query("Amesos_Mumps") &&
       !is_large(coupled.emplace(matrix).matrix()))
     coupled.reset();
@@ -75,6 +81,9 @@ Factorisation::~Factorisation() = default;
 
 void Factorisation::solve(Epetra_MultiVector &x, const Epetra_MultiVector &rhs,
                           bool transposed) const {
+  check_interrupt();
+  if (frontal)
+    return frontal->solve(x[0], rhs[0]);
   if (band)
     return transposed ? band->solve_transposed(x[0], rhs[0]) : band->solve(x[0], rhs[0]);
   const auto by_amesos = [&](Epetra_MultiVector &unknown, const Epetra_MultiVector &given) {

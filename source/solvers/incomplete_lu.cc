@@ -12,6 +12,8 @@ namespace {
 /// Fill is dropped below this share of its row's largest entry, times the row's length: fill in
 /// long rows, as in 3D, costs more than the iterations that it saves.
 constexpr double drop_tolerance = 5.5e-5;
+/// Longer rows, as all are in 3D, are fastest with a tolerance that is four times larger still.
+constexpr unsigned longest_plain_row = 25;
 
 /// The rows of other ranks that stand for the matrix's foreign columns, by global columns.
 Epetra_CrsMatrix borrowed_rows(const Epetra_CrsMatrix &matrix) {
@@ -36,9 +38,10 @@ public:
   void set(int column, double value) {
     values[column] = value;
     kinds[column] = Kind::given;
-    columns.insert(std::upper_bound(columns.begin(), columns.end(), column), column);
+    insert(column);
     largest = std::max(largest, std::abs(value));
-    threshold = drop_tolerance * ++given * largest;
+    ++given;
+    threshold = (given > longest_plain_row ? 4 : 1) * drop_tolerance * given * largest;
   }
 
   void subtract(int column, double value) {
@@ -46,7 +49,7 @@ public:
       if (std::abs(value) < threshold / 10)
         return;
       kinds[column] = Kind::fill;
-      columns.insert(std::upper_bound(columns.begin(), columns.end(), column), column);
+      insert(column);
     }
     values[column] -= value;
   }
@@ -88,6 +91,15 @@ public:
 
 private:
   enum class Kind : char { absent, given, fill };
+
+  /// New columns mostly belong near the end, where shifting is faster than bisection.
+  void insert(int column) {
+    columns.push_back(column);
+    auto place = columns.end() - 1;
+    for (; place != columns.begin() && place[-1] > column; --place)
+      *place = place[-1];
+    *place = column;
+  }
 
   std::vector<Kind> kinds;
   std::vector<double> fill_sizes;

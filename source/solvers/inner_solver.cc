@@ -1,5 +1,6 @@
 #include <layerfem/solvers/inner_solver.h>
 
+#include <layerfem/runtime/interrupt.h>
 #include <layerfem/solvers/factorisation.h>
 #include <layerfem/solvers/incomplete_lu.h>
 #include <layerfem/solvers/row_scaling.h>
@@ -72,6 +73,7 @@ struct InnerSolver::State {
   Kind kind;
   int dim;
   Preconditioner choice;
+  Footprints footprints;
   bool is_definite = kind == Kind::positive_definite;
   std::optional<RowScaling> scaling = std::nullopt;
   Stage stage = Stage::incomplete;
@@ -85,9 +87,11 @@ struct InnerSolver::State {
     package.reset();
     if (stage != Stage::factorisation && !is_definite && !scaling)
       scaling = RowScaling::of(matrix);
-    if (stage == Stage::factorisation)
-      factors = std::make_unique<Factorisation>(
-          matrix.trilinos_matrix(), dim, choice == Preconditioner::automatic ? row_sums : nullptr);
+    if (stage == Stage::factorisation && choice == Preconditioner::amesos)
+      factors = std::make_unique<Factorisation>(matrix.trilinos_matrix(), dim);
+    else if (stage == Stage::factorisation)
+      factors =
+          std::make_unique<Factorisation>(matrix.trilinos_matrix(), dim, row_sums, footprints);
     else if (stage == Stage::multigrid)
       package = multigrid(matrix, is_definite, dim);
     else if (stage == Stage::ifpack)
@@ -101,12 +105,22 @@ struct InnerSolver::State {
       return is_small(matrix.m(), dim) ? Stage::factorisation
              : is_definite             ? Stage::multigrid
                                        : Stage::incomplete;
-    return choice == Preconditioner::amesos ? Stage::factorisation
-           : choice == Preconditioner::ml   ? Stage::multigrid
-                                            : Stage::ifpack;
+    return choice == Preconditioner::ml       ? Stage::multigrid
+           : choice == Preconditioner::ifpack ? Stage::ifpack
+                                              : Stage::factorisation;
+  }
+
+  void move_on() {
+    const bool may_factorise = can_be_factorised(matrix.m(), dim);
+    const bool has_cheap_factors = may_factorise && dim == 2 && footprints;
+    if (stage == Stage::incomplete && !has_cheap_factors)
+      enter(Stage::multigrid);
+    else if (may_factorise)
+      enter(Stage::factorisation);
   }
 
   void vmult(Vector &x, const Vector &rhs) const {
+    check_interrupt();
     if (factors)
       factors->vmult(x, rhs);
     else if (package)
@@ -143,8 +157,8 @@ struct InnerSolver::State {
 };
 
 InnerSolver::InnerSolver(const Matrix &matrix, Kind kind, int dim, Preconditioner choice,
-                         const Vector *row_sums)
-    : state(new State{matrix, row_sums, kind, dim, choice}) {
+                         Footprints footprints, const Vector *row_sums)
+    : state(new State{matrix, row_sums, kind, dim, choice, std::move(footprints)}) {
   state->enter(state->first_stage());
 }
 
@@ -168,12 +182,8 @@ unsigned InnerSolver::solve(Vector &x, const Vector &rhs, double reduction,
         return iterations;
       if (iterations >= most_iterations || steps == 0)
         throw dealii::SolverControl::NoConvergence(iterations, now);
-      const bool has_stalled =
-          state->choice == Preconditioner::automatic && !(now < last / state->least_gain());
-      if (has_stalled && state->stage == Stage::incomplete)
-        state->enter(Stage::multigrid);
-      else if (has_stalled && can_be_factorised(state->matrix.m(), state->dim))
-        state->enter(Stage::factorisation);
+      if (state->choice == Preconditioner::automatic && !(now < last / state->least_gain()))
+        state->move_on();
       if (!(now < start))
         x = 0;
       last = now < start ? now : start;

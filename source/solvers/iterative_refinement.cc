@@ -40,15 +40,19 @@ private:
     const double tolerance = inverse.is_direct() ? 4 * DBL_EPSILON : settings.tolerance;
     const double first_target = std::max(tolerance / correction_reduction, 1e-13);
     // In 2D and 3D a further correction is dear. So assume that the last one has reduced the error
-    // as much as its residual, and do not make another only to confirm that.
-    const double gain = system.dim > 1 && !inverse.is_direct() ? correction_reduction : 1;
+    // as much as its residual, or as the solve before it did, and do not make another only to
+    // confirm that.
+    const auto gain = [&](double change) {
+      return system.dim == 1 ? 1 : inverse.is_direct() ? change / u_size(x) : correction_reduction;
+    };
     correct_once(x, std::min(first_target / error, std::max(first_target, correction_reduction)));
     double last_change = HUGE_VAL;
     for (unsigned step = 0; step < most_corrections; ++step) {
       if (!std::isfinite(u_size(x)))
         throw SolveFailure("singular system or overflow: the solution is not finite");
       const double previous = std::exchange(last_change, correct_once(x, correction_reduction));
-      if (gain * last_change <= tolerance * u_size(x) || last_change > previous / 4)
+      if (last_change == 0 || gain(last_change) * last_change <= tolerance * u_size(x) ||
+          last_change > previous / 4)
         break;
     }
     return last_change;

@@ -1,6 +1,7 @@
 #include <layerfem/solvers/linear_solver.h>
 
 #include <layerfem/input/text.h>
+#include <layerfem/runtime/memory.h>
 #include <layerfem/solvers/inner_solver.h>
 #include <layerfem/solvers/iterative_refinement.h>
 #include <layerfem/solvers/rounding.h>
@@ -12,6 +13,23 @@ namespace {
 
 /// The iterations after which `auto` gives up the block solver.
 constexpr unsigned patience = 300;
+
+/// With fewer such cells, ILU takes longer than a complete factorisation in 2D.
+constexpr double least_one_way_share = 0.9;
+/// What the factors of a large 2D matrix take, in bytes for each of its entries.
+constexpr double factor_bytes = 150;
+
+/// In 2D on one rank, fronts beat the block solver by far. On a square system they beat iterations
+/// unless the flow runs one way: where diffusion matters, or where streamlines turn back or close.
+bool is_best_factorised(const LinearSystem &system, const SolverSettings &settings) {
+  if (settings.type != SolverType::automatic ||
+      settings.preconditioner != Preconditioner::automatic || system.dim != 2 || !system.footprints)
+    return false;
+  return (system.is_saddle_point() || system.one_way_share < least_one_way_share) &&
+         !is_small(system.load.block(0).size(), 2) && can_be_factorised(system.load.size(), 2) &&
+         factor_bytes * static_cast<double>(system.matrix.n_nonzero_elements()) <
+             memory_at_hand() / 2;
+}
 
 /// How far from x a solve ends that starts from x with u shifted, relative to that shift.
 ///
@@ -64,7 +82,9 @@ SolverReport solve_and_check(const LinearSystem &system, const SolverSettings &s
 } // namespace
 
 std::unique_ptr<Inverse> inverse_for(const LinearSystem &system, const SolverSettings &settings) {
-  const auto make = settings.type == SolverType::direct  ? direct_inverse
+  const bool is_direct =
+      settings.type == SolverType::direct || is_best_factorised(system, settings);
+  const auto make = is_direct                            ? direct_inverse
                     : !system.is_saddle_point()          ? square_inverse
                     : settings.type == SolverType::uzawa ? uzawa_inverse
                                                          : block_inverse;
@@ -78,7 +98,8 @@ SolverReport solve_system(const LinearSystem &system, const SolverSettings &sett
   if (!std::isfinite(system.load.l1_norm() + system.row_sums.B.l1_norm()))
     throw SolveFailure("a coefficient or a boundary value is not finite on this mesh");
   const bool may_turn_direct = settings.type == SolverType::automatic && system.is_saddle_point() &&
-                               can_be_factorised(system.load.size(), system.dim);
+                               can_be_factorised(system.load.size(), system.dim) &&
+                               !is_best_factorised(system, settings);
   SolverSettings first_try = settings;
   if (may_turn_direct)
     first_try.max_iterations = std::min(settings.max_iterations, patience);

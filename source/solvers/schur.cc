@@ -4,7 +4,6 @@
 #include <layerfem/solvers/inner_solver.h>
 
 #include <EpetraExt_MatrixMatrix.h>
-#include <Epetra_RowMatrixTransposer.h>
 
 #include <optional>
 
@@ -19,11 +18,7 @@ public:
         work(system.load.block(1)) {
     if (G.transposable_factors() != nullptr)
       return;
-    Epetra_RowMatrixTransposer transposer(
-        const_cast<Epetra_CrsMatrix *>(&system.schur_factor.trilinos_matrix()));
-    Epetra_CrsMatrix *result = nullptr;
-    transposer.CreateTranspose(true, result);
-    transposed.reinit(*std::unique_ptr<Epetra_CrsMatrix>(result));
+    transpose(system.schur_factor, transposed);
     Gt.emplace(transposed, InnerSolver::Kind::general_block, system.dim, choice);
   }
 

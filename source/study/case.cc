@@ -5,22 +5,20 @@
 #include <layerfem/mesh/mesh_maker.h>
 #include <layerfem/output/file.h>
 #include <layerfem/postprocess/errors.h>
+#include <layerfem/postprocess/extremes.h>
+#include <layerfem/postprocess/maximum_principle.h>
 #include <layerfem/postprocess/mesh_survey.h>
 #include <layerfem/postprocess/quantities.h>
 #include <layerfem/postprocess/solution_grid.h>
 #include <layerfem/postprocess/stability.h>
-#include <layerfem/report/solution_plot_data.h>
-#include <layerfem/study/history.h>
-#include <layerfem/study/recorder.h>
-
-#include <layerfem/postprocess/extremes.h>
-#include <layerfem/postprocess/maximum_principle.h>
 #include <layerfem/postprocess/unresolved_data.h>
-
+#include <layerfem/report/solution_plot_data.h>
 #include <layerfem/runtime/ranks.h>
 #include <layerfem/schemes/adaptive_sizes.h>
 #include <layerfem/solvers/solve_failure.h>
 #include <layerfem/study/checks.h>
+#include <layerfem/study/history.h>
+#include <layerfem/study/solve_name.h>
 
 #include <chrono>
 
@@ -45,7 +43,9 @@ public:
     result.epsilon = problem.epsilon;
     result.mesh = the_case.mesh;
     result.degree = degree_for(settings, the_case.method, the_case.size());
-    result.name = solve_name(settings, result.method, result.epsilon, the_case.size());
+    const SolveName name(settings, result.method, result.epsilon, the_case.size());
+    result.name = name.file;
+    result.label = name.label;
     result.errors.resize(settings.errors.columns().size());
     result.rates.resize(result.errors.size());
   }
@@ -64,8 +64,8 @@ public:
       progress("measuring");
       describe_mesh(*solution.spaces);
       describe_solution();
-      if (solution.failure
-              .empty()) { // other tables could not tell that a number is for another state
+      // The other tables could not tell that a number belongs to a state that is no solution.
+      if (solution.failure.empty()) {
         check_solution();
         measure_errors();
         measure_quantities();
@@ -161,7 +161,7 @@ private:
       result.status = "no steady state: " + text;
     else if (settings.mesh.tolerance == 0)
       remark("imbalance", true,
-             text + ", in " + result.name +
+             text + ", in " + result.label +
                  ". If a finer mesh does not lower that, there is no steady state.");
   }
 
@@ -183,7 +183,7 @@ private:
       result.inf_sup = inf_sup_constant(problem, spaces, *form);
     if (!result.inf_sup)
       remark("inf-sup", false,
-             result.name + " has no inf-sup constant: it needs 1 to " +
+             result.label + " has no inf-sup constant: it needs 1 to " +
                  std::to_string(limits::stability_unknowns) +
                  " unknowns, on which the optimal norm is definite.");
   }
@@ -207,24 +207,23 @@ private:
 
   void check_solution() {
     Bounds range{*result.min, *result.max};
-    if (const MPI_Comm ranks = solution.spaces->trial().ranks; history && !solution.estimate)
-      range.include(Bounds{dealii::Utilities::MPI::min(history->range.low, ranks),
-                           dealii::Utilities::MPI::max(history->range.high, ranks)});
+    if (history && !solution.estimate)
+      range.include(on_all_ranks(history->range, solution.spaces->trial().ranks));
     check_bounds(range);
     check_data();
     if (solution.ignores_initial_value)
       remark(
           "initial value", true,
-          "Newton's method found no solution near the Initial value for " + result.name +
+          "Newton's method found no solution near the Initial value for " + result.label +
               ". The one given was reached from more diffusion, and may not be the one you want.");
     if (solution.turned_direct)
       remark("direct", false,
-             "the iterations stalled on " + result.name +
+             "the iterations stalled on " + result.label +
                  ", and a factorisation finished the solve.");
     if (solution.uncertainty > 1e-5 * size())
       remark("rounding " + result.method, true,
              "rounding and the solver's tolerance leave an error of about " +
-                 rounded_text(solution.uncertainty, 1) + " in " + result.name + ".");
+                 rounded_text(solution.uncertainty, 1) + " in " + result.label + ".");
   }
 
   void check_bounds(const Bounds &range) {
@@ -241,8 +240,9 @@ private:
                                 : std::isinf(bounds->low) ? "at or below " + number(bounds->high)
                                                           : "between " + number(bounds->low) +
                                                                 " and " + number(bounds->high);
-    remark("bounds " + (settings.solves() <= most_named_solves ? result.name : result.method), true,
-           result.name + " runs from " + number(range.low) + " to " + number(range.high) +
+    remark("bounds " + (settings.solves() <= most_named_solves ? result.label : result.method),
+           true,
+           result.label + " runs from " + number(range.low) + " to " + number(range.high) +
                ", but by the maximum principle u lies " + allowed +
                ". The cells are too coarse for a layer: " +
                (!result.is_ok() ? "see why the tolerance was not met."
@@ -268,11 +268,11 @@ private:
       if (const std::string subject = "the integral " + in_quotes(quantity.name);
           !std::isfinite(quantity.value))
         remark(subject, true,
-               subject + " has no finite value for " + result.name + ", and stays empty.");
+               subject + " has no finite value for " + result.label + ", and stays empty.");
       else if (quantity.doubt > std::max(1e-7, settings.mesh.tolerance) * quantity.scale)
         remark(subject, true,
                subject + " switches or is singular in u, and is integrated to only about " +
-                   rounded_text(quantity.doubt, 1) + " for " + result.name + ".");
+                   rounded_text(quantity.doubt, 1) + " for " + result.label + ".");
     for (const Segment<dim> &segment : the_case.setup.lines)
       result.lines.push_back(sample_line(segment, solution, problem.slack()));
   }
@@ -289,11 +289,11 @@ private:
     for (std::size_t i = 0; i < names.size(); ++i)
       if (!result.errors[i])
         remark("empty " + names[i], true,
-               names[i] + " has no finite value for " + result.name + ", and stays empty.");
+               names[i] + " has no finite value for " + result.label + ", and stays empty.");
       else if (*result.errors[i] < floor)
         remark(
             "floor", false,
-            "errors below about " + rounded_text(floor, 1) + ", as of " + result.name +
+            "errors below about " + rounded_text(floor, 1) + ", as of " + result.label +
                 ", are near the rounding of the solve or the reference; their rates mean little.");
   }
 

@@ -108,12 +108,11 @@ numerical_reference(const Problem<dim> &problem, const Settings &settings, const
       if (guide.error < std::min(worst_errors[dim - 1], tolerance / 10)) {
         if (!settings.errors.columns().empty())
           remarks.push_back(
-              {false,
-               "errors are measured against a numerical reference solution, not an exact "
-               "one." +
-                   (dim == 1 ? ""
-                             : " For eps = " + exact_text(problem.epsilon) + " its own is about " +
-                                   rounded_text(guide.error * guide.size, 1) + ".")});
+              {false, "errors are measured against a numerical reference solution, not an exact "
+                      "one." +
+                          (dim == 1 ? ""
+                                    : " Its own" + problem.for_epsilon + " is about " +
+                                          rounded_text(guide.error * guide.size, 1) + ".")});
         if (has_discs && !settings.errors.columns().empty())
           remarks.push_back(
               {true, std::string(problem.point_sources.empty() ? "the Dirichlet values jump"
@@ -135,13 +134,12 @@ numerical_reference(const Problem<dim> &problem, const Settings &settings, const
         throw; // the other ranks would wait for this one
       obstacle = cause_of_current_exception();
     }
-  const std::string text =
-      "no reference solution could be computed for eps = " + exact_text(problem.epsilon) + " (" +
-      obstacle + "), so the norms stay empty." +
-      (is_doubtful
-           ? std::string(" The problem may ") + (problem.is_nonlinear() ? "have none, or " : "") +
-                 "be ill conditioned: distrust every solution of it."
-           : std::string());
+  const std::string text = "no reference solution could be computed" + problem.for_epsilon + " (" +
+                           obstacle + "), so the norms stay empty." +
+                           (is_doubtful ? std::string(" The problem may ") +
+                                              (problem.is_nonlinear() ? "have none, or " : "") +
+                                              "be ill conditioned: distrust every solution of it."
+                                        : std::string());
   remarks.push_back({is_doubtful || settings.errors.has_numerical_reference, text});
   return std::nullopt;
 }

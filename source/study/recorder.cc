@@ -4,7 +4,10 @@
 #include <layerfem/output/collections.h>
 #include <layerfem/output/data_files.h>
 #include <layerfem/output/quantity_table.h>
+#include <layerfem/output/vtu.h>
 #include <layerfem/report/gnuplot.h>
+#include <layerfem/study/pieces.h>
+#include <layerfem/study/solve_name.h>
 #include <layerfem/study/state_file.h>
 
 namespace layerfem {
@@ -19,27 +22,18 @@ GrowingFile begin_run(const Settings &settings, OutputFolder &folder) {
   return folder.start("results.csv", joined(result_columns(settings.errors.columns()), ",") + "\n");
 }
 
-std::string piece_file(const std::string &name, unsigned rank) {
-  return name + "." + std::to_string(rank) + ".vtu";
-}
-
 std::string step_file(const std::string &name) {
   return "steps/" + name + ".vtm";
 }
 
 } // namespace
 
-std::string solve_name(const Settings &settings, const std::string &method, double epsilon,
-                       const MeshSize &size) {
-  return method + "-eps" + exact_text(epsilon) + (settings.mesh.file ? "-r" : "-n") + size.text();
-}
-
 std::vector<std::string> solve_names(const Settings &settings) {
   std::vector<std::string> names;
   for (const double epsilon : settings.problem.epsilons)
     for (const auto &method : settings.discretization.methods)
       for (const MeshSize &size : settings.mesh.cells)
-        names.push_back(solve_name(settings, method, epsilon, size));
+        names.push_back(SolveName(settings, method, epsilon, size).file);
   return names;
 }
 
@@ -105,16 +99,18 @@ void Recorder::conditions(const std::vector<std::string> &lines) {
     terminal.line("  on " + printable(line));
 }
 
-void Recorder::save_piece(const std::string &name, unsigned rank, const GridData &piece) {
-  if (piece.size() == 0)
-    return;
-  pieces.push_back(std::filesystem::path(piece_file(name, rank)).filename());
-  folder.write("solutions/" + piece_file(name, rank), grid_vtu(piece));
+std::string Recorder::claim_pieces(const std::string &name, const std::vector<unsigned> &ranks) {
+  for (const unsigned rank : ranks) {
+    pieces.push_back(std::filesystem::path(piece_file(name, rank)).filename());
+    folder.reserve("solutions/" + piece_file(name, rank));
+  }
+  return std::filesystem::absolute(folder.path() / "solutions");
 }
 
 std::string Recorder::save_grid(const std::string &stem, const GridData &grid) {
   std::string file = stem + (pieces.empty() ? ".vtu" : ".pvtu");
-  folder.write(file, pieces.empty() ? grid_vtu(grid) : grid_pvtu(grid, pieces));
+  folder.write(file, pieces.empty() ? grid_vtu(grid, report.settings.output.binary_solutions)
+                                    : grid_pvtu(grid, pieces));
   if (grid.coordinates.size() == 1)
     folder.write(stem + ".csv", grid_csv(grid));
   return file;
@@ -222,7 +218,7 @@ void Recorder::print_probes() {
       std::vector<std::string> coordinates;
       for (std::size_t d = 0; d + 1 < probe.size(); ++d)
         coordinates.push_back(exact_text(probe[d]));
-      terminal.line("  " + result.name + ": u(" + joined(coordinates, ", ") +
+      terminal.line("  " + result.label + ": u(" + joined(coordinates, ", ") +
                     ") = " + rounded_text(probe.back(), 8));
     }
 }

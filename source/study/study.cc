@@ -2,15 +2,19 @@
 
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/norms.h>
+#include <layerfem/report/report.h>
 #include <layerfem/runtime/memory.h>
 #include <layerfem/runtime/ranks.h>
 #include <layerfem/study/case.h>
 #include <layerfem/study/checks.h>
 #include <layerfem/study/computed_reference.h>
 #include <layerfem/study/first_rank.h>
+#include <layerfem/study/pieces.h>
 #include <layerfem/study/product_transfer.h>
-#include <layerfem/study/recorder.h>
+#include <layerfem/study/solve_name.h>
 #include <layerfem/study/state_file.h>
+
+#include <set>
 
 namespace layerfem {
 namespace {
@@ -63,8 +67,7 @@ public:
       expect_memory_use(setup.most_bytes);
       const auto progress = [&](const std::string &round) {
         if (listener != nullptr)
-          listener->progress(
-              "reference for eps = " + exact_text(setup.problem.epsilon) + ": " + round, dim > 1);
+          listener->progress("reference" + setup.problem.for_epsilon + ": " + round, dim > 1);
       };
       if (!setup.reference || given.errors.has_numerical_reference)
         setup.reference = computed_reference(setup.problem, given, progress, remarks);
@@ -89,8 +92,7 @@ private:
     for (std::size_t first = 0; first < cases.size(); first += at_once) {
       const std::size_t own = first + ranks::own() % at_once;
       CaseProducts products = own < cases.size() ? solve_with_progress(cases[own]) : CaseProducts();
-      if (dim > 1 && ranks::count() > 1 && products.grid)
-        save_pieces(products);
+      save_if_shared(products.result.name, products.grid);
       for (unsigned rank = 0; rank < std::min(at_once, cases.size() - first); ++rank) {
         CaseProducts fetched = fetch_products(rank, products);
         on_first_rank([&] { record(std::move(fetched)); });
@@ -99,9 +101,8 @@ private:
   }
 
   CaseProducts solve_with_progress(const Case<dim> &the_case) const {
-
-    const std::string name =
-        solve_name(given, the_case.method.name, the_case.setup.problem.epsilon, the_case.size());
+    const SolveName name(given, the_case.method.name, the_case.setup.problem.epsilon,
+                         the_case.size());
     const bool is_long = dim > 1 ? given.mesh.tolerance > 0 || given.mesh.file ||
                                        the_case.size().cells(dim) >= many_cells / 10
                                  : the_case.size().n() >= many_cells;
@@ -110,19 +111,16 @@ private:
         [&](const std::string &stage) {
           if (listener != nullptr)
             listener->progress("[" + std::to_string(recorded + 1) + "/" +
-                                   std::to_string(given.solves()) + "] " + name + ": " + stage,
+                                   std::to_string(given.solves()) + "] " + name.label + ": " +
+                                   stage,
                                given.time.is_on() ? stage.front() == '[' : is_long);
         },
-        given.time.is_on() ? archive_for(name) : Archive());
+        given.time.is_on() ? archive_for(name.file) : Archive());
   }
 
   Archive archive_for(const std::string &name) const {
     Archive archive{[this](Frame frame) {
-      if (dim > 1 && ranks::count() > 1 && frame.grid) {
-        CaseProducts pieces{{}, frame.grid, {}, {}};
-        pieces.result.name = frame.name();
-        save_pieces(pieces);
-      }
+      save_if_shared(frame.name(), frame.grid);
       on_first_rank([&] { listener->record_frame(std::move(frame)); });
     }};
     if (!ranks::broadcast(listener != nullptr && listener->keeps_states() ? "yes" : "").empty())
@@ -136,13 +134,9 @@ private:
     return archive;
   }
 
-  /// The first rank writes one piece after the other, and never holds them all.
-  void save_pieces(CaseProducts &products) const {
-    on_first_rank([&] { listener->save_piece(products.result.name, 0, *products.grid); });
-    for (unsigned rank = 1; rank < ranks::count(); ++rank) {
-      const CaseProducts fetched = fetch_products(rank, products);
-      on_first_rank([&] { listener->save_piece(products.result.name, rank, *fetched.grid); });
-    }
+  void save_if_shared(const std::string &name, const std::optional<GridData> &grid) const {
+    if (dim > 1 && ranks::count() > 1 && grid)
+      save_pieces(listener, name, *grid, given.output.binary_solutions);
   }
 
   /// Only the first remark on a topic is passed on.

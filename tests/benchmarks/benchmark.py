@@ -10,6 +10,7 @@ import numpy as np
 import nonlinear_problems
 import problems
 import time_problems
+from flows import LAYERS, flows, layers, probe_values, turning_hill
 from harness import PROGRAM, ROOT
 from measure import BARE, Bench, heading, line
 from meshes import from_geometry
@@ -21,6 +22,7 @@ STREAMLINE = "streamline-diffusion"
 CASES = [("spls", 1, 2 ** 20, ["petsc-lu", "klu"]),
          (STREAMLINE, 1, 2 ** 20, ["petsc-lu", "klu"]),
          (STREAMLINE, 2, 1024, ["bicgstab-ilu", "gmres-ilu"]),
+         ("spls", 2, 512, ["mumps"]),
          ("spls", 1, 64, ["klu"])]
 # The peers' plain products lose about 1e-10 to rounding on a million cells.
 AGREEMENT = 1e-8
@@ -32,21 +34,14 @@ def peers(bench):
     for method, dim, cells, solvers in CASES:
         probes = "; ".join(str(x) + ", 0.5" * (dim - 1) for x in (0.25, 0.5, 0.75))
         ours = bench.solve(methods=method, dimension=dim, cells=cells, probes=probes)
-        values = np.array([row.u for row in bench.rows(file="probes.csv")])
+        values = probe_values(bench)
         dolfinx = [sys.executable, HERE / "dolfinx_peer.py", method, dim]
         bench.once([*dolfinx, 4, "klu"])  # compiles the forms
         commands = {f"DOLFINx, {solver}": [*dolfinx, cells, solver] for solver in solvers}
         if dim == 1:
             commands["FreeFEM, UMFPACK"] = ["FreeFem++-nw", "-v", 0, HERE / "freefem_peer.edp",
                                             method, cells]
-        for name, command in commands.items():
-            theirs = bench.best(command)
-            gap = np.abs(np.array(theirs.text.split(), float) - values).max() / np.abs(values).max()
-            line(f"`{method}`, {dim}D, {cells} cells", ours, name, theirs,
-                 f"{theirs.seconds / ours.seconds:.2f}", f"{theirs.megabytes / ours.megabytes:.2f}",
-                 f"{gap:.0e}")
-            if not gap < AGREEMENT:
-                raise SystemExit("The answers do not agree.")
+        bench.compare(f"`{method}`, {dim}D, {cells} cells", ours, values, AGREEMENT, commands)
 
 
 def tolerance(bench):
@@ -71,7 +66,7 @@ def tolerance(bench):
         theirs = bench.once([sys.executable, HERE / "scipy_peer.py",
                              *(f"{number},{eps},{tol}" for number in problems.CASH_MAZZIA
                                for eps in epsilons)])
-        nodes, errors = np.array(theirs.text.split(), float).reshape(-1, 2).T
+        nodes, errors = theirs.numbers.reshape(-1, 2).T
         line(f"`solve_bvp`, `tol={tol}`", theirs, f"2 x {nodes.sum():.0f}",
              f"2 x {nodes.max():.0f}", f"{errors.max():.0e}",
              f"{theirs.seconds / ours.seconds:.0f}")
@@ -93,7 +88,7 @@ def nonlinear(bench):
          f"{max(row.seconds for row in rows):.2f} s")
     theirs = bench.once([sys.executable, HERE / "nonlinear_peer.py",
                          *(f"{number},{parameter}" for number, parameter in known)])
-    solved, errors = np.array(theirs.text.split(), float).reshape(-1, 2).T
+    solved, errors = theirs.numbers.reshape(-1, 2).T
     line("`solve_bvp`", theirs, len(known), int(solved.sum()), (errors[solved > 0] <= 1e-6).sum(),
          "")
 
@@ -152,11 +147,15 @@ def start(bench):
 
 def output(bench):
     heading("The default norms and output, on one core", "Case", "Without", "With", "Ratio")
-    for method, dim, cells, _ in CASES[:2]:
-        bare = bench.solve(methods=method, cells=cells)
-        full = bench.solve(methods=method, cells=cells, norms="L2, H1, optimal", solutions="true",
-                           report="true")
-        line(f"`{method}`, {dim}D, {cells} cells", bare, full, f"{full.seconds / bare.seconds:.2f}")
+    cases = {f"`{method}`, 1D, {cells} cells": dict(methods=method, cells=cells)
+             for method, _, cells, _ in CASES[:2]}
+    for eps in 1e-2, 1e-6:
+        cases[f"Two layers, 512^2 cells, eps = {eps:.0e}"] = dict(
+            LAYERS.entries, exact_solution=LAYERS.u, epsilon=eps, cells=512)
+    for name, entries in cases.items():
+        bare = bench.solve(**entries)
+        full = bench.solve(**entries, norms="L2, H1, optimal", solutions="true", report="true")
+        line(name, bare, full, f"{full.seconds / bare.seconds:.2f}")
 
 
 def data(bench):
@@ -209,7 +208,8 @@ def preconditioners(bench):
     choices = "auto", "amesos", "ml", "ifpack"
     heading("Iterations and `seconds` by preconditioner, on one core", "Case", *choices)
     for method, dim, cells, eps in (("spls", 1, 200000, 1e-1), ("spls", 1, 200000, 1e-12),
-                                    ("spls", 2, 96, 1e-3), ("supg", 2, 384, 1e-6)):
+                                    ("spls", 2, 96, 1e-3), ("supg", 2, 384, 1e-6),
+                                    ("supg", 2, 384, 1e-2)):
         entries = []
         for choice in choices:
             cost = bench.solve(methods=method, dimension=dim, cells=cells, epsilon=eps,
@@ -233,8 +233,9 @@ def meshes(bench):
 
 def main():
     parts = {part.__name__: part
-             for part in (peers, tolerance, nonlinear, bounds, in_time, three_bodies, start, output,
-                          data, cores, growth, preconditioners, meshes, reach, generated)}
+             for part in (peers, flows, turning_hill, layers, tolerance, nonlinear, bounds, in_time,
+                          three_bodies, start, output, data, cores, growth, preconditioners, meshes,
+                          reach, generated)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

@@ -17,6 +17,9 @@ SOLVERS = {
     "petsc-lu": dict(ksp_type="preonly", pc_type="lu", pc_factor_mat_ordering_type="natural"),
     "gmres-ilu": dict(ksp_type="gmres", pc_type="ilu", ksp_rtol=1e-12),
     "bicgstab-ilu": dict(ksp_type="bcgs", pc_type="ilu", ksp_rtol=1e-12),
+    "gmres-hypre": dict(ksp_type="gmres", pc_type="hypre", ksp_rtol=1e-10),
+    "mumps": dict(ksp_type="preonly", pc_type="lu", pc_factor_mat_solver_type="mumps",
+                  mat_mumps_icntl_14=100),
 }
 
 

@@ -1,4 +1,5 @@
 """The time and the peak memory of whole processes."""
+import ctypes
 import dataclasses
 import os
 import pathlib
@@ -6,9 +7,20 @@ import subprocess
 import tempfile
 import time
 
+import numpy as np
+
 from harness import PROGRAM, parameter_text, read_rows
 
 BARE = dict(norms="", solutions="false", report="false")
+
+
+def blis_kernels():
+    """layerfem picks BLIS's kernels for AVX2 by itself. This gives the peers the same."""
+    if "avx2" not in pathlib.Path("/proc/cpuinfo").read_text():
+        return {}
+    name_of = ctypes.CDLL("libblis.so.4").bli_arch_string
+    name_of.restype = ctypes.c_char_p
+    return dict(BLIS_ARCH_TYPE=str(next(i for i in range(8) if name_of(i) == b"haswell")))
 
 
 @dataclasses.dataclass
@@ -17,6 +29,10 @@ class Cost:
     megabytes: float
     text: str
     solving: float = 0  # the first row's `seconds` in results.csv
+
+    @property
+    def numbers(self):
+        return np.array(self.text.split(), float)
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.megabytes:.0f} MB"
@@ -34,7 +50,8 @@ class Bench:
         if len(chosen) < cores:
             raise SystemExit(f"This part needs {cores} cores.")
         # Debian's FreeFEM looks for its plugins where they are not.
-        environment = dict(os.environ, OMP_NUM_THREADS=str(cores), FF_LOADPATH="/usr/lib/freefem++")
+        environment = dict(os.environ, OMP_NUM_THREADS=str(cores), FF_LOADPATH="/usr/lib/freefem++",
+                           **blis_kernels())
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as errors:
             start = time.perf_counter()
             process = subprocess.Popen(list(map(str, command)), cwd=self.folder, env=environment,
@@ -65,6 +82,16 @@ class Bench:
         path = self.write("case", **{"epsilon": 1e-6, "source": "2*x", **BARE, **entries})
         return self.fastest(lambda: dataclasses.replace(
             self.once([*launcher, PROGRAM, path], cores), solving=self.rows()[0].seconds))
+
+    def compare(self, case, ours, values, agreement, commands):
+        """Prints a line for each peer's command, which must print the same values."""
+        for name, command in commands.items():
+            theirs = self.best(command)
+            gap = np.abs(theirs.numbers - values).max() / np.abs(values).max()
+            line(case, ours, name, theirs, f"{theirs.seconds / ours.seconds:.2f}",
+                 f"{theirs.megabytes / ours.megabytes:.2f}", f"{gap:.0e}")
+            if not gap < agreement:
+                raise SystemExit("The answers do not agree.")
 
     def rows(self, name="case", file="results.csv"):
         return read_rows(self.folder / "output" / name / file)

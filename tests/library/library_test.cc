@@ -115,4 +115,11 @@ TEST(Library, RepeatsItselfWithoutGrowing) {
   EXPECT_EQ(other.get(), first);
 }
 
+TEST(Library, ARunStopsWhenItsCallerSaysSo) {
+  layerfem::stop_when([] { return true; });
+  EXPECT_THROW(layerfem::run(""), layerfem::Interrupted);
+  layerfem::stop_when({});
+  EXPECT_TRUE(layerfem::run("").rows.at(0).ok());
+}
+
 } // namespace

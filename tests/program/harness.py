@@ -25,7 +25,7 @@ SECTIONS = {
     "Solver": "type preconditioner solver_tolerance max_iterations",
     "Time": "end outputs time_tolerance step",
     "Errors": "norms custom_norms region quadrature reference stability_constants",
-    "Output": "directory solutions report probes fluxes integrals lines",
+    "Output": "directory solutions binary_solutions report probes fluxes integrals lines",
 }
 
 

@@ -2,9 +2,10 @@
 import dataclasses
 import math
 import re
-from xml.etree import ElementTree
 
 import numpy as np
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
 
 @dataclasses.dataclass
@@ -38,15 +39,20 @@ class Known:
         return np.abs(u - exact)[counts].max() / np.abs(exact[counts]).max()
 
 
+def read_grid(path):
+    reader = (vtkXMLPUnstructuredGridReader if path.suffix == ".pvtu"
+              else vtkXMLUnstructuredGridReader)()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
+
+
 def read_solution(folder, row):
     """The points and u, of all ranks' pieces."""
-    points, values = [], []
-    for path in sorted(folder.glob(row.solution + ".*vtu")):
-        if path.suffix == ".vtu":
-            root = ElementTree.parse(path)
-            points.append(np.fromstring(root.find(".//Points/DataArray").text, sep=" "))
-            values.append(np.fromstring(root.find(".//DataArray[@Name='u']").text, sep=" "))
-    return np.concatenate(points).reshape(-1, 3), np.concatenate(values)
+    grids = [read_grid(path) for path in sorted(folder.glob(row.solution + ".*vtu"))
+             if path.suffix == ".vtu"]
+    return (np.concatenate([vtk_to_numpy(grid.GetPoints().GetData()) for grid in grids]),
+            np.concatenate([vtk_to_numpy(grid.GetPointData().GetArray("u")) for grid in grids]))
 
 
 def with_own_values(u, **entries):

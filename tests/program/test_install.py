@@ -3,6 +3,7 @@ import math
 import pathlib
 import re
 import subprocess
+import sys
 
 from harness import PROGRAM, ROOT, ProgramTest, read_rows
 
@@ -23,6 +24,13 @@ class Install(ProgramTest):
         self.command(prefix / "bin/layerfem", examples / "quick-start.prm")
         self.assertEqual(len(read_rows(self.folder / "output/quick-start/results.csv")), 20)
         self.command(prefix / "bin/layerfem", examples / "2d/hemker.prm", "--validate")
+
+        self.command(prefix / "bin/layerfem", examples / "heated-pipe.prm", "--validate")
+
+        package, = prefix.glob("lib/python3*/*-packages/layerfem")
+        self.assertEqual(self.command(
+            "env", f"PYTHONPATH={package.parent}", sys.executable, "-c",
+            "import layerfem; print(layerfem.run('').ok)"), "True\n")
 
         self.command("cmake", "-S", ROOT / "tests/consumer", "-B", "consumer",
                      f"-DCMAKE_PREFIX_PATH={prefix}")

@@ -1,10 +1,10 @@
 """Runs under mpirun give what a lone process gives."""
 import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
-from vtkmodules.vtkIOXML import vtkXMLPUnstructuredGridReader, vtkXMLUnstructuredGridReader
 
 import meshes
 from harness import ProgramTest, mpirun
+from known_solutions import read_grid
 
 LAYER = dict(epsilon=0.05, source=0, dirichlet="exp((x + y - 2)/eps)", velocity="1; 1",
              exact_solution="exp((x + y - 2)/eps)", dimension=2, probes="0.9, 0.83; 0.5, 0.5",
@@ -12,11 +12,7 @@ LAYER = dict(epsilon=0.05, source=0, dirichlet="exp((x + y - 2)/eps)", velocity=
 
 
 def grid_of(path):
-    reader = (vtkXMLPUnstructuredGridReader if path.suffix == ".pvtu"
-              else vtkXMLUnstructuredGridReader)()
-    reader.SetFileName(str(path))
-    reader.Update()
-    grid = reader.GetOutput()
+    grid = read_grid(path)
     points = vtk_to_numpy(grid.GetPoints().GetData())
     u = vtk_to_numpy(grid.GetPointData().GetArray("u"))
     return grid.GetNumberOfCells(), u[np.unique(points.round(9), axis=0, return_index=True)[1]]

@@ -1,9 +1,11 @@
 """Norms, reference solutions and stability constants."""
+import math
+
 import numpy as np
 
 import oracles
 import problems
-from harness import ALL_NORMS, PAPER_METHODS, ProgramTest
+from harness import ALL_NORMS, PAPER_METHODS, ProgramTest, mpirun
 
 QUADRATIC = "x^2 + 2*eps*x - (1 + 2*eps)*(exp((x-1)/eps) - exp(-1/eps))/(1 - exp(-1/eps))"
 
@@ -64,6 +66,17 @@ class Norms(ProgramTest):
         for found, expected in ((row.L2 ** 2, 1 / 24), (row.nodal, 0.5), (row.average, 0.25),
                                 (row.mix, 1.5)):
             self.assert_close(found, expected, 1e-13)
+
+    def test_the_optimal_norm_on_large_meshes(self):
+        """Without a flow it is eps |e|. Here u_h = 0, so e is a product of sines."""
+        cases = [dict(dimension=2, cells=80, exact_solution="sin(pi*x)*sin(2*pi*y)"),
+                 dict(dimension=2, cells="400x40", exact_solution="sin(pi*x)*sin(2*pi*y)"),
+                 dict(dimension=3, cells=12, exact_solution="sin(pi*x)*sin(pi*y)*sin(pi*z)")]
+        for launcher in (), mpirun(2):
+            runs = self.solve_all([dict(case, epsilon=0.5, velocity=0, source=0, norms="optimal",
+                                        solutions="false") for case in cases], launcher=launcher)
+            for run, square, slack in zip(runs, (5 / 4, 5 / 4, 3 / 8), (2e-6, 2e-6, 2e-5)):
+                self.assert_close(run.rows[0].optimal, 0.5 * math.pi * math.sqrt(square), slack)
 
     def test_optimal_norm_of_a_general_operator(self):
         row = self.solve(source=0, diffusion="0.1 + x^2", velocity="1 - 3*x", reaction="exp(x)",

@@ -1,6 +1,7 @@
 """The files of a run, and what protects them."""
 import os
 import pty
+import re
 import resource
 import signal
 import subprocess
@@ -38,6 +39,18 @@ def named_grids(data):
 
 
 class Files(ProgramTest):
+    def test_an_eps_that_no_formula_uses_shows_in_file_names_only(self):
+        run = self.solve(dimension=2, diffusion=1e-3, cells=4, methods="galerkin", report="true",
+                         probes="0.5, 0.5", fluxes="right", exact_solution="x")
+        self.assertEqual(run.rows[0].solution, "solutions/galerkin-eps1e-06-n4")
+        self.assertIn("galerkin-n4: u(0.5, 0.5)", run.text)
+        self.assertIn("does not solve the problem:", run.text)
+        for text in run.text, *((run.folder / name).read_text()
+                                for name in ("results.md", "results.tex")):
+            self.assertNotRegex(text, r"\beps|ε|epsilon")
+        shown = re.sub(r"<[^>]*>", " ", (run.folder / "report.html").read_text())
+        self.assertNotRegex(shown, r"ε|eps ?=|-eps1e-06-n4\b(?!\.)")
+
     def test_each_solve_is_a_named_block_and_a_time_step(self):
         solves = [(f"supg-eps{eps}-n{cells}", eps, cells) for eps in (1, 0.5) for cells in (1, 6)]
         paths = [self.write(dimension=dimension, epsilon="1, 0.5", cells="1, 6", source="eps",

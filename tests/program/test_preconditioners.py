@@ -1,4 +1,6 @@
 """Each of Trilinos's packages solves the square systems and the blocks of SPLS."""
+import os
+
 import numpy as np
 
 import oracles
@@ -35,9 +37,25 @@ class Packages(ProgramTest):
     def test_auto_says_what_it_took(self):
         runs = self.solve_all([dict(norms="", solutions="false", **entries) for entries in (
             dict(), dict(dimension=2, cells=8), dict(dimension=2, cells=150),
-            dict(dimension=2, cells=150, methods="spls", epsilon=0.01))])
+            dict(dimension=2, cells=150, velocity="-1; 1"), dict(dimension=2, cells=150, epsilon=1),
+            dict(dimension=2, cells=150, velocity="0.5 - y; x - 0.5"),
+            dict(dimension=2, cells=150, methods="spls", epsilon=0.01),
+            dict(dimension=2, cells=150, methods="spls", epsilon=0.01, type="block"))])
         self.assertEqual([run.rows[0].preconditioner for run in runs],
-                         ["band-lu", "amesos", "ilu", "ilu+ml"])
+                         ["band-lu", "amesos", "ilu", "ilu", *["frontal-lu"] * 3, "ilu+ml"])
+
+    def test_fronts_solve_a_vortex_on_any_number_of_threads(self):
+        """u = x + 2y lies in the space."""
+        path = self.write(dimension=2, cells="151x143", velocity="0.5 - y; x - 0.5", epsilon=1e-5,
+                          source="0.5 - y + 2*(x - 0.5)", dirichlet="x + 2*y", norms="nodal",
+                          exact_solution="x + 2*y", methods="supg, spls", solutions="false")
+        errors = []
+        for threads in "1", "2":
+            run, = self.run_files([path], env=dict(os.environ, OMP_NUM_THREADS=threads))
+            self.assertEqual({row.preconditioner for row in run.rows}, {"frontal-lu"})
+            errors.append([row.nodal for row in run.rows])
+        self.assertEqual(*errors)
+        self.assertLess(max(errors[0]), 1e-9)
 
     def test_the_quick_start_and_the_paper_use_trilinos(self):
         for path in ROOT / "parameters/quick-start.prm", *ROOT.glob("parameters/paper/*.prm"):

@@ -110,6 +110,15 @@ class GivenMesh(ProgramTest):
         run = self.solve(**STIRRED, source="t/0.02 - floor(t/0.02) < 0.5", end=1, step=0.05)
         self.assert_close(run.probes[-1].u, 0.5, 1e-12)
 
+    def test_a_law_follows_the_time_whatever_the_typical_u(self):
+        """Stirred tanks, in which the terms in t vanish for most values of u."""
+        tank = dict(velocity=0, neumann="all: 0", dirichlet="", cells=2, norms="", probes=0.5)
+        ramp, pulse = self.solve_all([
+            dict(tank, source="u < 0.3 ? t : 0", end=0.7),
+            dict(tank, source="u < 0.3 ? 1000*(0.31 < t)*(t < 0.3101) : 0", end=1)])
+        self.assert_close(ramp.probes[-1].u, 0.7 ** 2 / 2, 1e-6)
+        self.assert_close(pulse.probes[-1].u, 0.1, 1e-6)
+
     def test_a_table_in_time(self):
         (self.folder / "feed.csv").write_text(
             "t,x,q\n0,0,0\n0,1,0\n0.5,0,0\n0.5,1,0\n0.501,1,3000\n"
@@ -263,6 +272,12 @@ class Failures(ProgramTest):
     def test_a_law_that_leaves_its_domain(self):
         run = self.solve(status=1, **STIRRED, source="-1 + 0*sqrt(u)", initial_value=0.52, end=1)
         self.assertRegex(run.rows[0].status, r"at t = 0\.52: .*has no value")
+
+    def test_a_tensor_is_definite_at_all_times(self):
+        process = self.call(self.write(dimension=2, cells=2, end=1, norms="",
+                                       diffusion="1; 8*t*(1 - t); 8*t*(1 - t); 1"))
+        self.assertNotEqual(process.returncode, 0)
+        self.assertIn("negative in some direction", process.stdout + process.stderr)
 
     def test_a_jump_without_diffusion(self):
         run = self.solve(status=1, diffusion=0, source=0, dirichlet="left: 0", end=1,

@@ -1,5 +1,6 @@
 #include <layerfem/formula/batch.h>
 #include <layerfem/formula/callables.h>
+#include <layerfem/formula/dual.h>
 #include <layerfem/geometry/cell_part.h>
 
 #include <gtest/gtest.h>
@@ -63,6 +64,32 @@ TEST(Formula, HasTheValuesOfMuParserAloneAndInBatches) {
         EXPECT_EQ(value, exact_text(batch.values[i])) << text;
         EXPECT_NEAR(std::stod(value), parser.Eval(), 1e-14 * std::abs(parser.Eval())) << text;
       }
+    }
+  }
+}
+
+TEST(Formula, HasTheSameSlopesOnALatticeAsPointByPoint) {
+  std::mt19937 random(22);
+  // Rows of three, the last of which breaks the pattern.
+  const std::array<double, 11> xs{0.7, -1.5, 2, 0.7, -1.5, 2, 0.7, -1.5, 2, 0.7, 0.1};
+  std::array<BatchOf<Dual<2>>, 2> points{{{xs.size(), {}}, {xs.size(), {}}}};
+  for (unsigned i = 0; i < xs.size(); ++i) {
+    points[0].values[i] = {xs[i], {1, 0}};
+    points[1].values[i] = {0.2 + 0.3 * std::floor(i / 3.0), {0, 1}};
+  }
+  for (unsigned trial = 0; trial < 500; ++trial) {
+    const std::string text = random_formula(random, known_to_muparser, 4);
+    const Expression formula = in_plane(text);
+    const auto batch = formula.evaluate(points.data());
+    for (unsigned i = 0; i < batch.size; ++i) {
+      const std::array point{points[0].values[i].value, points[1].values[i].value};
+      if (!std::isfinite(formula.evaluate(point.data())))
+        continue;
+      EXPECT_EQ(batch.values[i].value, formula.evaluate(point.data())) << text;
+      for (const unsigned d : {0, 1})
+        if (const double slope = formula.gradient<2>(point.data())[d]; std::isfinite(slope)) {
+          EXPECT_EQ(batch.values[i].slopes[d], slope) << text;
+        }
     }
   }
 }

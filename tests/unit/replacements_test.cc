@@ -6,6 +6,7 @@
 #include <layerfem/schemes/adaptivity.h>
 #include <layerfem/solvers/factorisation.h>
 #include <layerfem/solvers/incomplete_lu.h>
+#include <layerfem/solvers/inverse.h>
 
 #include "settings_from.h"
 
@@ -18,6 +19,7 @@
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/trilinos_precondition.h>
 
+#include <Epetra_MpiComm.h>
 #include <gtest/gtest.h>
 
 #include <random>
@@ -163,6 +165,46 @@ TEST(Replacements, BandLuSolvesAsAmesosDoes) {
         EXPECT_LT(x.linfty_norm(), 1e-11 * expected.linfty_norm()) << method << degree;
       }
     }
+}
+
+TEST(Replacements, FrontalLuSolvesAsAmesosDoes) {
+  const auto check = [](const auto &made) {
+    const auto solved = [&](Preconditioner choice, const std::string &package) {
+      const auto inverse = direct_inverse(made.system, choice);
+      EXPECT_EQ(*inverse->packages().begin(), package);
+      BlockVector x(made.system.load);
+      inverse->apply(x, made.system.load, 0, 0);
+      return x;
+    };
+    const BlockVector expected = solved(Preconditioner::amesos, "amesos");
+    BlockVector gap = solved(Preconditioner::automatic, "frontal-lu");
+    gap -= expected;
+    EXPECT_LT(gap.linfty_norm(), 1e-10 * expected.linfty_norm());
+  };
+  // All these meshes have hanging nodes. The zero block of spls needs exchanges of rows.
+  check(Discretised<2>("supg", 36, 1, {"Problem/Velocity=0.5 - y; x - 0.5"}));
+  check(Discretised<2>("supg", 9, 4, {"Boundary/Periodic=y"}));
+  check(Discretised<2>("spls", 16, 1, {"Mesh/Upper corner=30; 1"}));
+  check(Discretised<3>("galerkin", 5, 2, {}));
+}
+
+TEST(Replacements, FrontalLuDeclinesWhereAPivotWouldHaveToWait) {
+  // Central differences for u'. They are regular, but not on a part with an odd number of nodes.
+  constexpr int size = 102;
+  for (const double diagonal : {0.0, 1e-14, 1.0}) {
+    const Epetra_Map map(size, 0, Epetra_MpiComm(MPI_COMM_SELF));
+    Epetra_CrsMatrix matrix(Copy, map, 3);
+    std::vector<Footprint> footprints;
+    for (int i = 0; i < size; ++i) {
+      footprints.push_back({{i - 0.5, 0, 0}, {i + 0.5, 0, 0}});
+      for (int j = std::max(i - 1, 0); j <= std::min(i + 1, size - 1); ++j) {
+        const double value = j == i ? diagonal : (j - i) * (1 + 0.01 * std::min(i, j));
+        matrix.InsertGlobalValues(i, 1, &value, &j);
+      }
+    }
+    matrix.FillComplete();
+    EXPECT_EQ(FrontalLu::of(CompressedRows(matrix), footprints, 1).has_value(), diagonal == 1);
+  }
 }
 
 TEST(Replacements, IncompleteLuLeadsToIfpacksSolutionInNoMoreSteps) {

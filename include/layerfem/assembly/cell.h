@@ -1,3 +1,4 @@
+// What a weak form sees of one cell.
 #pragma once
 
 #include <layerfem/assembly/product_sum.h>
@@ -6,7 +7,6 @@
 #include <utility>
 #include <vector>
 
-/// What a weak form sees of one cell.
 namespace layerfem {
 
 /// A shape function at one point.
@@ -128,9 +128,11 @@ void add_by_products(const Cell<dim> &cell, const Shapes<dim> &test, const Shape
 
 /// Adds the integrals of `bilinear(v, u, coefficients)` and `load(v, coefficients)`. The load must
 /// be proportional to f, and the bilinear form must not use f.
+/// Only with the forms inlined can the compiler take what does not depend on u out of the loop.
 template <int dim, typename Bilinear, typename Load>
-void integrate(const Cell<dim> &cell, const Shapes<dim> &test, const Shapes<dim> &trial,
-               LocalSystem &local, const Bilinear &bilinear, const Load &load) {
+[[gnu::flatten]] void integrate(const Cell<dim> &cell, const Shapes<dim> &test,
+                                const Shapes<dim> &trial, LocalSystem &local,
+                                const Bilinear &bilinear, const Load &load) {
   const Shape<dim> one{1, {}, 0};
   const bool by_products = dim > 1 && trial.count >= many_shapes;
   if (by_products)

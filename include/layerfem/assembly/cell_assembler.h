@@ -1,7 +1,9 @@
+// The local matrices of a cell, with their boundary terms.
 #pragma once
 
 #include <layerfem/assembly/cell_facts.h>
 #include <layerfem/assembly/face_assembler.h>
+#include <layerfem/problem/sampler.h>
 
 namespace layerfem {
 
@@ -70,6 +72,7 @@ private:
   std::vector<double> capacities; ///< by point
   CellRule<dim> rule;
   CellQuadrature<dim> quadrature;
+  Sampler<dim> sampler;
   unsigned own_index = 0;
   /// For fields that need far more points than the shape functions: a source on a cell of high
   /// degree, or all coefficients where data from files have many pieces.

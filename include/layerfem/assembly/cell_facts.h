@@ -1,3 +1,4 @@
+// The size, speed and diffusion of a cell, from which a method chooses its parameters.
 #pragma once
 
 #include <layerfem/assembly/cell.h>

@@ -1,3 +1,4 @@
+// A finite element function on a cell.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// The coefficients of a nonlinear problem on a cell, at an iterate.
 #pragma once
 
 #include <layerfem/assembly/cell_function.h>

@@ -1,3 +1,4 @@
+// Quadrature points and shape functions on a cell.
 #pragma once
 
 #include <layerfem/assembly/cell.h>
@@ -35,6 +36,10 @@ public:
 
   /// A rule of one point, whose weight is the cell's measure.
   void reinit_at(const CellGeometry<dim> &cell, const Position<dim> &unit);
+
+  /// Whether the shape functions are those of the cell before: the rule is, and the cell is a
+  /// shift.
+  bool repeats() const { return is_repeated; }
 
   std::size_t size() const { return real_weights.size(); }
   const std::vector<Position<dim>> &unit_points() const { return table->points; }
@@ -83,6 +88,7 @@ private:
   CellGeometry<dim> geometry;
   std::vector<double> real_weights;
   bool is_affine = true;
+  bool is_repeated = false;
   std::vector<Tensor<2, dim>> inverse_jacobians; ///< one for all points if the cell is affine
 };
 

@@ -1,3 +1,4 @@
+// A cheap residual of a nonlinear problem, from the points of an earlier assembly.
 #pragma once
 
 #include <layerfem/assembly/cell_assembler.h>

@@ -1,16 +1,19 @@
+// The matrices of a run of cells, which equal cells share.
 #pragma once
 
 #include <layerfem/assembly/cell_assembler.h>
 
 namespace layerfem {
 
-/// All that a cell adds to the matrices. Those after `method` are for saddle-point systems.
+/// All that a cell adds to the matrices. The last three are for saddle-point systems.
 struct CellMatrices {
   LocalSystem method;
   LocalSystem test_product;
   LocalSystem trial_product;
   LocalSystem schur_factor;
   double peclet = 0;
+  /// Whether u on the cell hardly depends on what lies at larger x, or at smaller x.
+  std::array<bool, 2> is_one_way{};
 };
 
 /// The matrices and loads of some cells in a row. Where a, b and c are constant, cells of one shape
@@ -57,6 +60,7 @@ private:
   std::vector<double> loads;
   std::array<Template, most_templates> templates;
   Outline<dim> outline;
+  Sampler<dim> sampler;
 };
 
 } // namespace layerfem

@@ -1,3 +1,4 @@
+// Direct access to the arrays of a Trilinos matrix.
 #pragma once
 
 #include <Epetra_CrsMatrix.h>

@@ -1,3 +1,4 @@
+// What a weak form sees of a face on the boundary.
 #pragma once
 
 #include <layerfem/assembly/cell_linearisation.h>

@@ -1,8 +1,8 @@
+// Composite Gauss rules, at positions with more digits than a double has.
 #pragma once
 
 #include <layerfem/geometry/cell_part.h>
 
-// Composite Gauss rules, at positions with more digits than a double has.
 namespace layerfem {
 
 constexpr unsigned most_gauss_points(int dim) {

@@ -1,5 +1,7 @@
+// The assembled square or saddle-point system.
 #pragma once
 
+#include <layerfem/assembly/footprint.h>
 #include <layerfem/assembly/summed_matrix.h>
 
 #include <deal.II/lac/trilinos_block_sparse_matrix.h>
@@ -35,6 +37,12 @@ struct LinearSystem {
   /// convection dominates by far.
   Vector test_mass;
   double convective_share = 0;
+
+  /// The share of the cells on which an incomplete factorisation is nearly exact: a reaction
+  /// dominates, or a flow that runs one way along x on all of them.
+  double one_way_share = 0;
+  /// Of all blocks' unknowns, while the spaces live. Empty in 1D, and on several ranks.
+  Footprints footprints;
 
   bool is_saddle_point() const { return matrix.n_block_rows() == 2; }
   unsigned u_block() const { return matrix.n_block_rows() - 1; }

@@ -1,3 +1,4 @@
+// Quadrature that follows features which are not parallel to a face.
 #pragma once
 
 #include <layerfem/problem/integrand.h>

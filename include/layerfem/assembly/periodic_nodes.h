@@ -1,3 +1,4 @@
+// Constraints that join the nodes of periodic sides.
 #pragma once
 
 #include <layerfem/assembly/space.h>

@@ -1,3 +1,4 @@
+// A sum of outer products, computed by BLAS.
 #pragma once
 
 #include <cstddef>

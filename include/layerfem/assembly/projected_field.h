@@ -1,3 +1,4 @@
+// A field's projection onto the polynomials of a cell.
 #pragma once
 
 #include <layerfem/assembly/cell_quadrature.h>

@@ -1,10 +1,10 @@
+// From cells to distributed matrices and vectors. Constrained unknowns count as zero.
 #pragma once
 
 #include <layerfem/assembly/compressed_rows.h>
 #include <layerfem/assembly/linear_system.h>
 #include <layerfem/assembly/spaces.h>
 
-/// From cells to distributed matrices and vectors. Constrained unknowns count as zero.
 namespace layerfem {
 
 /// Sums the cells' matrices in an allocated matrix.

@@ -1,3 +1,4 @@
+// The equations of a transient problem, discrete in space only.
 #pragma once
 
 #include <layerfem/assembly/cell_samples.h>

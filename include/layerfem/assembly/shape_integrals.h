@@ -1,3 +1,4 @@
+// The integrals of a space's shape functions.
 #pragma once
 
 #include <layerfem/assembly/space.h>

@@ -1,3 +1,4 @@
+// A discrete solution, and the iterate of a nonlinear problem.
 #pragma once
 
 #include <layerfem/assembly/spaces.h>

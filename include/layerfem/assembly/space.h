@@ -1,3 +1,4 @@
+// A finite element space: its numbering and its constraints.
 #pragma once
 
 #include <layerfem/assembly/summed_matrix.h>

@@ -1,3 +1,4 @@
+// The trial and test spaces of a method on a mesh.
 #pragma once
 
 #include <layerfem/assembly/space.h>

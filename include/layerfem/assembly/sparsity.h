@@ -1,3 +1,4 @@
+// The pattern of a matrix between two spaces.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>

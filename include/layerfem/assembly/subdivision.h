@@ -1,3 +1,4 @@
+// Bisection of a cell until its features can be integrated along lines.
 #pragma once
 
 #include <layerfem/problem/integrand.h>

@@ -1,3 +1,4 @@
+// A matrix with exact row sums, whose products lose less to rounding.
 #pragma once
 
 #include <deal.II/lac/trilinos_sparse_matrix.h>

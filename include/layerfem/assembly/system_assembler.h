@@ -1,3 +1,4 @@
+// From a weak form to its linear system.
 #pragma once
 
 #include <layerfem/assembly/condensation.h>

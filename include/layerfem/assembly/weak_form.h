@@ -1,3 +1,4 @@
+// What a method defines, and Galerkin's integrands.
 #pragma once
 
 #include <layerfem/assembly/cell.h>

@@ -1,10 +1,10 @@
+// Exact derivatives of a formula, by forward automatic differentiation.
 #pragma once
 
 #include <layerfem/formula/program.h>
 
 #include <array>
 
-// Exact derivatives of a formula, by forward automatic differentiation.
 namespace layerfem {
 
 /// A value with its derivatives by n variables. At a jump or a kink they are those of one side.
@@ -26,12 +26,18 @@ Dual<n> chained(double value, double by_a, const Dual<n> &a, double by_b = 0,
 
 template <int n>
 Dual<n> operator+(const Dual<n> &a, const Dual<n> &b) {
-  return chained(a.value + b.value, 1, a, 1, b);
+  Dual<n> sum{a.value + b.value, {}};
+  for (int d = 0; d < n; ++d)
+    sum.slopes[d] = a.slopes[d] + b.slopes[d];
+  return sum;
 }
 
 template <int n>
 Dual<n> operator-(const Dual<n> &a, const Dual<n> &b) {
-  return chained(a.value - b.value, 1, a, -1, b);
+  Dual<n> difference{a.value - b.value, {}};
+  for (int d = 0; d < n; ++d)
+    difference.slopes[d] = a.slopes[d] - b.slopes[d];
+  return difference;
 }
 
 template <int n>

@@ -1,3 +1,4 @@
+// A formula that the user typed, ready to be evaluated, differentiated and bounded.
 #pragma once
 
 #include <layerfem/formula/enclosure.h>
@@ -14,7 +15,8 @@
 
 namespace layerfem {
 
-struct Batch;
+template <typename Number>
+struct BatchOf;
 
 using DataByName = std::map<std::string, std::shared_ptr<const SpatialData>>;
 
@@ -42,7 +44,8 @@ public:
   double operator()(std::initializer_list<double> values) const { return evaluate(values.begin()); }
 
   /// At several points. There must be a variable.
-  Batch evaluate(const Batch *values) const;
+  template <typename Number>
+  BatchOf<Number> evaluate(const BatchOf<Number> *values) const;
 
   /// The exact derivatives by the variables, which are n.
   template <int n>

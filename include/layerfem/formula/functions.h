@@ -1,3 +1,4 @@
+// The smooth functions of one argument that formulas may call.
 #pragma once
 
 #include <layerfem/formula/bounds.h>
@@ -5,7 +6,6 @@
 #include <string>
 #include <vector>
 
-// The smooth functions of one argument that formulas may call.
 namespace layerfem {
 
 /// A function, with what is needed to differentiate and to bound it. `order` is the exponent of a

@@ -1,3 +1,5 @@
+// A formula as a list of steps, which runs on any type of number: doubles give its value, Dual its
+// derivatives, Batch many values at once, and Enclosure its bounds on a box.
 #pragma once
 
 #include <layerfem/formula/functions.h>
@@ -8,8 +10,6 @@
 #include <cmath>
 #include <vector>
 
-// A formula as a list of steps, which runs on any type of number: doubles give its value, Dual its
-// derivatives, Batch many values at once, and Enclosure its bounds on a box.
 namespace layerfem {
 
 enum class Operation {

@@ -1,3 +1,4 @@
+// A triangulation, with its cells as plain tables.
 #pragma once
 
 #include <layerfem/problem/problem.h>

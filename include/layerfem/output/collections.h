@@ -1,10 +1,10 @@
+// The text of the files that show ParaView the solves by name. They hold no values, but refer to
+// the files in solutions/.
 #pragma once
 
 #include <string>
 #include <vector>
 
-/// The text of the files that show ParaView the solves by name. They hold no values, but refer to
-/// the files in solutions/.
 namespace layerfem {
 
 extern const char *const vtm_header;

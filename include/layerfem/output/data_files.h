@@ -1,13 +1,24 @@
+// The text of the files that programs read. Every number reads back exactly.
 #pragma once
 
 #include <layerfem/postprocess/grid_data.h>
 #include <layerfem/postprocess/result_row.h>
 
+#include <array>
+#include <charconv>
 #include <string>
 #include <vector>
 
-/// The text of the files that programs read. Every number reads back exactly.
 namespace layerfem {
+
+/// Appends in place, since solutions have millions of numbers.
+template <typename Number>
+void append_number(std::string &text, Number value, char after) {
+  std::array<char, 32> buffer;
+  char *end = std::to_chars(buffer.data(), buffer.data() + buffer.size() - 1, value + 0).ptr;
+  *end++ = after;
+  text.append(buffer.data(), end - buffer.data());
+}
 
 std::vector<std::string> result_columns(const std::vector<std::string> &norms);
 /// `solution` is the path of the solve's files without an extension, or empty.
@@ -28,13 +39,6 @@ std::string sample_header(const std::vector<std::string> &coordinates);
 std::string sample_lines(const ResultRow &result);
 
 std::string grid_csv(const GridData &grid);
-
-/// A VTK unstructured grid. deal.II's writer rounds points and values to floats, which merges the
-/// nodes of a thin layer.
-std::string grid_vtu(const GridData &grid);
-
-/// The file that joins the pieces of several ranks, which lie beside it and are like `piece`.
-std::string grid_pvtu(const GridData &piece, const std::vector<std::string> &files);
 
 extern const char *const pvd_header;
 extern const char *const pvd_footer;

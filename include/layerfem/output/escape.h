@@ -1,8 +1,8 @@
+// Each function makes any text stand for itself in one format.
 #pragma once
 
 #include <string>
 
-/// Each function makes any text stand for itself in one format.
 namespace layerfem {
 
 std::string xml_text(const std::string &text);

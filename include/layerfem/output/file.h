@@ -1,10 +1,10 @@
+// Files that are whole whenever the program ends.
 #pragma once
 
 #include <filesystem>
 #include <stdexcept>
 #include <string>
 
-/// Files that are whole whenever the program ends.
 namespace layerfem {
 
 /// A file could not be written. What was written before stays whole.

@@ -1,3 +1,4 @@
+// The folder of a run, in which nothing but earlier results is ever replaced.
 #pragma once
 
 #include <layerfem/input/input_error.h>
@@ -29,6 +30,8 @@ public:
 
   /// The file appears whole or not at all. Throws OutputError.
   void write(const std::string &name, const std::string &content);
+  /// Takes a name for a file that another rank will write, and removes an earlier version of it.
+  void reserve(const std::string &name);
   GrowingFile start(const std::string &name, const std::string &header,
                     const std::string &footer = "");
 
@@ -40,6 +43,8 @@ public:
 
 private:
   std::set<std::string> listed_files() const;
+  /// Lists the name as ours, and makes its folder.
+  void take(const std::string &name);
 
   std::filesystem::path root;
   Entry origin;

@@ -1,3 +1,4 @@
+// The tables that people read, apart from their format.
 #pragma once
 
 #include <layerfem/postprocess/result_row.h>
@@ -7,7 +8,6 @@
 #include <string>
 #include <vector>
 
-/// The tables that people read, apart from their format.
 namespace layerfem {
 
 struct Column {

@@ -1,3 +1,4 @@
+// What a run prints.
 #pragma once
 
 #include <layerfem/output/table.h>

@@ -1,8 +1,10 @@
+// The error at the quadrature points of each cell.
 #pragma once
 
 #include <layerfem/assembly/cell_function.h>
 #include <layerfem/assembly/cell_quadrature.h>
 #include <layerfem/postprocess/norms.h>
+#include <layerfem/problem/sampler.h>
 
 namespace layerfem {
 
@@ -25,18 +27,20 @@ public:
   };
 
   CellErrors(const Problem<dim> &problem, const Solution<dim> &solution, const Field<dim> &exact,
-             const CellFormula<dim> &region, bool resolved, const Elements &suprema);
+             const CellFormula<dim> &region, bool resolved, bool needs_vertices,
+             const Elements &suprema);
 
   void prepare(unsigned first_cell, unsigned end);
   OnCell &on(unsigned cell) { return cells[cell - first]; }
 
 private:
   void choose_rule(const CellGeometry<dim> &geometry);
+  void prepare_shapes(const CellGeometry<dim> &geometry);
   /// That of a nonlinear problem is linearised at the exact solution.
-  Coefficients<dim> operator_at(const Position<dim> &x) const;
+  void sample_operator(const std::vector<State<dim>> &exact_states);
   void evaluate_error(unsigned cell, const CellGeometry<dim> &geometry, CellError &error);
   /// Of the integrand, given the degrees of the exact solution and of the coefficients.
-  unsigned rule_degree(unsigned exact_degree, unsigned coefficients) const;
+  unsigned rule_degree(unsigned exact_degree, unsigned coefficient_degree) const;
   /// Adds what the optimal norms need, beyond the error at the points.
   void add_transport(OnCell &here);
   void test_error(unsigned which, const CellError &error, std::vector<double> &functional);
@@ -45,6 +49,7 @@ private:
   const Field<dim> &exact;
   const CellFormula<dim> &region;
   bool resolved;
+  bool needs_vertices;
   bool plain_transport;
   unsigned degree;
   Elements suprema;
@@ -52,6 +57,9 @@ private:
   CellQuadrature<dim> quadrature;
   CellRule<dim> rule;
   Shapes<dim> shapes;
+  std::array<Shapes<dim>, 2> test_shapes; ///< of the suprema
+  Sampler<dim> sampler;
+  std::vector<Coefficients<dim>> coefficients;
   std::vector<double> transport;       ///< b.grad e + c e, or in conservative form c e
   std::vector<Tensor<1, dim>> carried; ///< b e in conservative form, and else 0
   std::vector<Tensor<1, dim>> flux;    ///< a grad e
@@ -60,7 +68,7 @@ private:
 };
 
 template <>
-unsigned CellErrors<1>::rule_degree(unsigned exact_degree, unsigned coefficients) const;
+unsigned CellErrors<1>::rule_degree(unsigned exact_degree, unsigned coefficient_degree) const;
 template <>
 void CellErrors<1>::add_transport(OnCell &here);
 

@@ -21,6 +21,7 @@ public:
 private:
   const Domain<dim> &domain;
   Space<dim> space;
+  std::optional<Space<dim>> linear_space; ///< if the solve is on two levels
   Vector load;
   VectorSum sum;
 };

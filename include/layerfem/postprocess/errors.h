@@ -1,3 +1,4 @@
+// The norms of a solution's error, and their rates.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// A solution as values on a plain grid, for files and for the library.
 #pragma once
 
 #include <string>

@@ -25,7 +25,7 @@ struct PointError {
 struct CellError {
   bool is_interval = true;
   double h = 0;           ///< the longest edge
-  double at_vertices = 0; ///< the largest |e| there
+  double at_vertices = 0; ///< the largest |e| there, if a norm uses it
   /// As for -eps u'' + u' = f, where the integral of e' e vanishes. The flux's square then splits
   /// into those of its two terms.
   bool is_model_problem = false;
@@ -91,6 +91,7 @@ struct Norm {
   /// and 3D each is found by a Poisson solve.
   double form_supremum = 0;      ///< of b(v, e) / |v|
   double transport_supremum = 0; ///< of (b.grad e + c e, v) / |v| over the linear elements
+  bool uses_vertices = false;    ///< whether `gather` reads CellError::at_vertices
 };
 
 const std::vector<Norm> &all_norms();

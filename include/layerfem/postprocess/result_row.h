@@ -40,7 +40,8 @@ struct ResultRow {
   double epsilon = 0;
   std::size_t mesh = 0; ///< its place in the list of `Cells`
   unsigned degree = 1;
-  std::string name; ///< tells the solve apart in file names
+  std::string name;  ///< tells the solve apart in file names
+  std::string label; ///< does so in tables and notes
   std::string status = "ok";
   Number cells, unknowns, h, iterations, seconds, min, max, residual, estimate, inf_sup;
   std::vector<Number> errors;

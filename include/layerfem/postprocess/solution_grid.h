@@ -1,3 +1,4 @@
+// From a finite element solution to values on a grid.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// A formula with one value on each cell.
 #pragma once
 
 #include <layerfem/formula/expression.h>

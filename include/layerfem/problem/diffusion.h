@@ -63,6 +63,7 @@ private:
     return std::all_of(fields.begin(), fields.end(),
                        [&](const Field<dim> &field) { return (field.*test)(); });
   }
+  void check_definite(const Domain<dim> &domain) const;
   void add_off_diagonal(const std::vector<Entry> &given, const MakeField &make_field,
                         const Domain<dim> &domain);
 

@@ -1,3 +1,4 @@
+// A coefficient or a known solution, which tells quadrature what it needs.
 #pragma once
 
 #include <layerfem/formula/expression.h>
@@ -52,6 +53,9 @@ public:
 
   const Integrand &integrand() const { return given; }
 
+  /// Whether `value` and `gradient` both come from the integrand's formula, which is not constant.
+  bool is_plain_formula() const { return !constant && !computed && derivatives.empty(); }
+
   /// Where it is negative, as in "at (0, 1)".
   std::optional<std::string> negative_place(const Domain<dim> &domain) const;
 
@@ -72,7 +76,17 @@ private:
   SmoothRegions<dim> regions;
   std::vector<Expression> derivatives;
   std::optional<double> constant;
+  /// Of a polynomial of low degree, which needs no look at each cell that is a box.
+  std::optional<unsigned> degree_on_boxes;
   std::shared_ptr<const FieldValues<dim>> computed;
 };
+
+/// Whether a coefficient may have other values at that time. A law may, even if it does not for the
+/// typical u.
+template <int dim>
+bool differs_at(const Field<dim> &field, double time) {
+  return field.integrand().formula.differs_at(time) ||
+         (field.law && field.law->formula.differs_at(time));
+}
 
 } // namespace layerfem

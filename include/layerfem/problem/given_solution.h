@@ -1,3 +1,4 @@
+// The user's exact solution, checked against the problem.
 #pragma once
 
 #include <layerfem/problem/problem.h>

@@ -1,9 +1,9 @@
+// How a formula in the coordinates tells quadrature what it needs on a cell or a face.
 #pragma once
 
 #include <layerfem/formula/cut_search.h>
 #include <layerfem/geometry/cell_part.h>
 
-// How a formula in the coordinates tells quadrature what it needs on a cell or a face.
 namespace layerfem {
 
 /// A formula, with the sizes against which its features count.

@@ -120,6 +120,7 @@ public:
   bool has_fluxes() const { return !conditions->measured.empty(); }
 
   double epsilon;
+  std::string for_epsilon; ///< as in " for eps = 0.1", for messages; empty if no formula uses eps
   Scope scope;
   bool is_conservative;
   std::optional<TypicalState> typical; ///< empty for a linear problem

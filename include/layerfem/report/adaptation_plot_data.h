@@ -1,3 +1,4 @@
+// What the plots of an adapted mesh show.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// The ranges and ticks of a plot's axes.
 #pragma once
 
 #include <layerfem/report/script.h>

@@ -1,3 +1,4 @@
+// Running gnuplot on a script.
 #pragma once
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// What is kept of a solve for its plots.
 #pragma once
 
 #include <array>

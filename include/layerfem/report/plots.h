@@ -1,3 +1,4 @@
+// gnuplot scripts. Each holds its data, and draws NAME.svg when it is run.
 #pragma once
 
 #include <layerfem/report/plot_data.h>
@@ -5,7 +6,6 @@
 #include <string>
 #include <vector>
 
-/// gnuplot scripts. Each holds its data, and draws NAME.svg when it is run.
 namespace layerfem {
 
 /// One method's curve. `style` is the method's number, so that it looks the same in every plot.

@@ -1,3 +1,4 @@
+// A run's results, and the pages that are made of them.
 #pragma once
 
 #include <layerfem/postprocess/result_row.h>

@@ -1,3 +1,4 @@
+// What the gnuplot scripts are made of.
 #pragma once
 
 #include <layerfem/report/plot_data.h>
@@ -6,7 +7,6 @@
 #include <string>
 #include <vector>
 
-/// What the gnuplot scripts are made of.
 namespace layerfem::gnuplot {
 
 class Axis;

@@ -1,3 +1,4 @@
+// From a solution to the curves and maps that show it.
 #pragma once
 
 #include <layerfem/assembly/solution.h>

@@ -1,3 +1,4 @@
+// The plots of a problem in time.
 #pragma once
 
 #include <layerfem/report/plots.h>

@@ -1,3 +1,4 @@
+// The choice of BLIS's kernels.
 #pragma once
 
 namespace layerfem {

@@ -1,3 +1,4 @@
+// Loops over cells on several threads, whose sums do not depend on their number.
 #pragma once
 
 #include <functional>

@@ -1,3 +1,4 @@
+// The ranks that share a solve.
 #pragma once
 
 #include <mpi.h>

@@ -1,3 +1,4 @@
+// How much memory there is, and how the program's heap takes it.
 #pragma once
 
 namespace layerfem {

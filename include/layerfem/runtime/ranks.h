@@ -1,8 +1,8 @@
+// MPI, as far as the program needs it. Without a running MPI there is one rank.
 #pragma once
 
 #include <string>
 
-/// MPI, as far as the program needs it. Without a running MPI there is one rank.
 namespace layerfem::ranks {
 
 /// Starts MPI, which Trilinos needs even on one rank, and solves on all ranks. A second call does

@@ -70,7 +70,8 @@ struct DiscretizationSettings {
 
 enum class SolverType { automatic, block, uzawa, direct };
 
-enum class Preconditioner { automatic, amesos, ml, ifpack };
+/// `factors` is no entry's value. It asks for whichever factorisation is the fastest.
+enum class Preconditioner { automatic, amesos, ml, ifpack, factors };
 
 struct SolverSettings {
   SolverType type = SolverType::automatic;
@@ -106,6 +107,7 @@ struct OutputSettings {
   Entry directory;
   bool solutions = true;
   bool report = true;
+  bool binary_solutions = true;
   std::vector<Entry> probes;
   std::vector<Entry> fluxes;
   std::vector<NamedFormula> integrals, lines;

@@ -1,3 +1,4 @@
+// The LU factorisation of a 1D matrix.
 #pragma once
 
 #include <layerfem/assembly/compressed_rows.h>

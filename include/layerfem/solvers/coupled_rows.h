@@ -1,3 +1,4 @@
+// A matrix without the rows that hold only a diagonal entry.
 #pragma once
 
 #include <Epetra_CrsMatrix.h>

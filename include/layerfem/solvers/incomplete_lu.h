@@ -1,3 +1,4 @@
+// An incomplete LU factorisation that follows the flow.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>

@@ -1,3 +1,4 @@
+// Solves with one sparse matrix: a square system, or a block of a saddle-point system.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>
@@ -22,9 +23,10 @@ public:
 
   /// The matrix must outlive the solver. Throws SolveFailure if it is singular.
   InnerSolver(const Matrix &matrix, Kind kind, int dim, Preconditioner choice,
-              const Vector *row_sums = nullptr);
-  InnerSolver(const SummedMatrix &matrix, Kind kind, int dim, Preconditioner choice)
-      : InnerSolver(matrix.entries, kind, dim, choice, &matrix.row_sums) {}
+              Footprints footprints = {}, const Vector *row_sums = nullptr);
+  InnerSolver(const SummedMatrix &matrix, Kind kind, int dim, Preconditioner choice,
+              Footprints footprints = {})
+      : InnerSolver(matrix.entries, kind, dim, choice, std::move(footprints), &matrix.row_sums) {}
   ~InnerSolver();
 
   /// Solves from x = 0 until the residual has fallen by `reduction`, and returns the iterations.

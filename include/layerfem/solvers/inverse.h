@@ -1,3 +1,4 @@
+// The ways to solve a whole linear system.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>
@@ -34,7 +35,7 @@ public:
 /// The one of those below that the settings ask for.
 std::unique_ptr<Inverse> inverse_for(const LinearSystem &system, const SolverSettings &settings);
 
-/// Amesos on the whole matrix.
+/// A factorisation of the whole matrix.
 std::unique_ptr<Inverse> direct_inverse(const LinearSystem &system, Preconditioner choice);
 
 /// For a square system: an InnerSolver.

@@ -1,3 +1,4 @@
+// Corrections of a solution from its true residual.
 #pragma once
 
 #include <layerfem/solvers/inverse.h>

@@ -1,3 +1,4 @@
+// The solve of a linear system, with the checks of its result.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>

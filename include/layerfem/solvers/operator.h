@@ -1,3 +1,4 @@
+// A function in the role of a matrix.
 #pragma once
 
 namespace layerfem {

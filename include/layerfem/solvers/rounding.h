@@ -1,3 +1,4 @@
+// An estimate of what rounding does to a solution.
 #pragma once
 
 #include <layerfem/solvers/inverse.h>

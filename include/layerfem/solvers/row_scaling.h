@@ -1,3 +1,4 @@
+// Scaling of a matrix's rows for a Krylov method.
 #pragma once
 
 #include <layerfem/assembly/summed_matrix.h>

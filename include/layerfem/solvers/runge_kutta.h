@@ -1,3 +1,4 @@
+// The coefficients of the Runge-Kutta methods.
 #pragma once
 
 #include <vector>

@@ -1,3 +1,4 @@
+// Preconditioners for the Schur complement of a saddle-point system.
 #pragma once
 
 #include <layerfem/assembly/linear_system.h>

@@ -1,3 +1,4 @@
+// The exceptions of a solve that fails.
 #pragma once
 
 #include <stdexcept>

@@ -1,3 +1,4 @@
+// One solve of a study, with its checks and measurements.
 #pragma once
 
 #include <layerfem/methods/method.h>

@@ -1,3 +1,4 @@
+// What a solve hands to the study's listener.
 #pragma once
 
 #include <layerfem/postprocess/grid_data.h>

@@ -1,3 +1,4 @@
+// The receiver of a study's results: the program's recorder, or the library's collector.
 #pragma once
 
 #include <layerfem/study/case_products.h>
@@ -13,13 +14,15 @@ public:
   /// Which condition each boundary part has, as in "left: u = 0". It comes first.
   virtual void conditions(const std::vector<std::string> & /*lines*/) {}
   virtual void remark(const Remark &remark) = 0;
-  /// One rank's part of a distributed solution. All come before `record`, whose grid then only
-  /// name the fields.
-  virtual void save_piece(const std::string & /*name*/, unsigned /*rank*/,
-                          const GridData & /*piece*/) {}
-  /// Each of a transient solve comes before its `record`, and after its own pieces.
+  /// Makes room for the parts of a distributed solution that these ranks have, and returns the
+  /// folder of `piece_file`. It comes before `record`, whose grid then only names the fields.
+  virtual std::string claim_pieces(const std::string & /*name*/,
+                                   const std::vector<unsigned> & /*ranks*/) {
+    return {};
+  }
+  /// For each output time of a transient solve, after its pieces and before the solve's `record`.
   virtual void record_frame(Frame frame) = 0;
-  /// Whether it keeps the text from which a transient solve can go on, and that of an earlier run.
+  /// A state is the text from which a transient solve can go on. `saved_state` is an earlier run's.
   virtual bool keeps_states() const { return false; }
   virtual void save_state(const std::string & /*name*/, const std::string & /*text*/) {}
   virtual std::string saved_state(const std::string & /*name*/) const { return {}; }

@@ -1,3 +1,4 @@
+// Sending the results of a solve to the first rank.
 #pragma once
 
 #include <layerfem/study/case_products.h>

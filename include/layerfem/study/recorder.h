@@ -1,3 +1,4 @@
+// Writing a run's files, and printing its tables.
 #pragma once
 
 #include <layerfem/output/folder.h>
@@ -9,10 +10,7 @@
 
 namespace layerfem {
 
-/// The name that tells a solve apart in file names.
-std::string solve_name(const Settings &settings, const std::string &method, double epsilon,
-                       const MeshSize &size);
-
+/// Those of the files of all solves.
 std::vector<std::string> solve_names(const Settings &settings);
 
 /// The files that a run will write, but for the plots.
@@ -29,7 +27,7 @@ public:
   }
   void conditions(const std::vector<std::string> &lines) override;
   void remark(const Remark &remark) override { report.remarks.push_back(remark); }
-  void save_piece(const std::string &name, unsigned rank, const GridData &piece) override;
+  std::string claim_pieces(const std::string &name, const std::vector<unsigned> &ranks) override;
   void record_frame(Frame frame) override;
   bool keeps_states() const override { return report.settings.output.solutions; }
   void save_state(const std::string &name, const std::string &text) override;

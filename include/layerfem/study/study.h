@@ -1,3 +1,4 @@
+// All solves of one parameter file.
 #pragma once
 
 #include <layerfem/settings/settings.h>

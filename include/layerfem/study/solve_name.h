@@ -1,0 +1,22 @@
+// What tells one solve of a study from the others.
+#pragma once
+
+#include <layerfem/input/text.h>
+#include <layerfem/settings/settings.h>
+
+namespace layerfem {
+
+struct SolveName {
+  SolveName(const Settings &settings, const std::string &method, double epsilon,
+            const MeshSize &size) {
+    const std::string mesh = (settings.mesh.file ? "-r" : "-n") + size.text();
+    file = method + "-eps" + exact_text(epsilon) + mesh;
+    label = settings.problem.uses_epsilon || settings.problem.epsilons.size() > 1 ? file
+                                                                                  : method + mesh;
+  }
+
+  std::string file;  ///< as in "supg-eps0.1-n64"
+  std::string label; ///< for tables and notes: the same, but without an eps that no formula uses
+};
+
+} // namespace layerfem

@@ -1,0 +1,112 @@
+// The library's functions for Python. The package around it, layerfem/__init__.py, gives the
+// results their types, so this file needs no NumPy and works with any version of it.
+#include <layerfem/layerfem.h>
+
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+namespace {
+
+namespace py = pybind11;
+
+/// Owns numbers that a NumPy array shows without a copy.
+template <typename Number>
+struct Buffer {
+  std::vector<Number> numbers;
+};
+
+template <typename Number>
+void bind_buffer(py::module_ &module, const char *name) {
+  py::class_<Buffer<Number>>(module, name, py::buffer_protocol())
+      .def_buffer([](Buffer<Number> &buffer) {
+        return py::buffer_info(buffer.numbers.data(),
+                               static_cast<py::ssize_t>(buffer.numbers.size()));
+      });
+}
+
+template <typename Number>
+py::object to_python(std::vector<Number> &numbers) {
+  return py::cast(Buffer<Number>{std::move(numbers)});
+}
+
+/// A message may quote bytes of a file that are no UTF-8.
+py::object to_python(const std::string &text) {
+  return py::bytes(text).attr("decode")("utf-8", "replace");
+}
+
+py::object to_python(double number) {
+  return py::float_(number);
+}
+
+template <typename Value>
+py::object to_python(std::map<std::string, Value> &values) {
+  py::dict result;
+  for (auto &[name, value] : values)
+    result[to_python(name)] = to_python(value);
+  return std::move(result);
+}
+
+/// What a Row and a Snapshot both have.
+template <typename State>
+py::dict state_of(State &state) {
+  py::dict result;
+  result["solution"] = to_python(state.solution);
+  result["corners"] = to_python(state.corners);
+  result["probes"] = to_python(state.probes);
+  result["quantities"] = to_python(state.quantities);
+  return result;
+}
+
+py::dict row_of(layerfem::Row &row) {
+  py::list history;
+  for (layerfem::Snapshot &snapshot : row.history)
+    history.append(py::make_tuple(snapshot.time, state_of(snapshot)));
+  py::dict result = state_of(row);
+  result["columns"] = to_python(row.columns);
+  result["lines"] = to_python(row.lines);
+  result["history"] = history;
+  return result;
+}
+
+py::list texts_of(const std::vector<std::string> &texts) {
+  py::list result;
+  for (const std::string &text : texts)
+    result.append(to_python(text));
+  return result;
+}
+
+/// Other Python threads go on during the solve. Signal handlers run when the library asks whether
+/// to stop, and what they raise, such as KeyboardInterrupt, ends the run.
+py::tuple solve(const std::string &input, bool is_path, const std::vector<std::string> &overrides) {
+  layerfem::Results results;
+  layerfem::stop_when([] {
+    const py::gil_scoped_acquire lock;
+    return PyErr_CheckSignals() != 0;
+  });
+  try {
+    const py::gil_scoped_release unlock;
+    results = is_path ? layerfem::run_file(input, overrides) : layerfem::run(input, overrides);
+  } catch (const layerfem::InputError &error) {
+    if (PyErr_Occurred() == nullptr)
+      PyErr_SetObject(py::module_::import("layerfem").attr("InputError").ptr(),
+                      to_python(error.what()).ptr());
+  } catch (...) {
+    if (PyErr_Occurred() == nullptr)
+      throw;
+  }
+  if (PyErr_Occurred() != nullptr)
+    throw py::error_already_set();
+  py::list rows;
+  for (layerfem::Row &row : results.rows)
+    rows.append(row_of(row));
+  return py::make_tuple(rows, texts_of(results.warnings), texts_of(results.notes));
+}
+
+} // namespace
+
+PYBIND11_MODULE(_core, module) {
+  module.attr("version") = LAYERFEM_VERSION;
+  bind_buffer<double>(module, "Reals");
+  bind_buffer<unsigned>(module, "Indices");
+  module.def("solve", solve, py::arg("input"), py::arg("is_path"), py::arg("overrides"));
+}

@@ -1,0 +1,84 @@
+"""Finite elements for convection-dominated problems, in 1D, 2D and 3D.
+
+    >>> import layerfem
+    >>> results = layerfem.run({"Problem": {"Epsilon": 1e-8}, "Mesh": {"Tolerance": 1e-6}})
+    >>> results.rows[0].ok
+    True
+
+The entries are those of a parameter file. A run writes no files, and Ctrl-C stops it.
+"""
+import json
+import os
+import warnings
+from collections.abc import Iterable, Mapping
+from typing import Any, Union
+
+import numpy as np
+
+from . import _core
+from ._results import Results, Row, Snapshot, read_row
+
+__all__ = ["AccuracyWarning", "InputError", "Results", "Row", "Snapshot", "SolveWarning", "run",
+           "run_file"]
+__version__: str = _core.version
+
+
+class InputError(ValueError):
+    """Bad input. The message has a line for each fault, with its place, entry and cause."""
+
+
+class AccuracyWarning(UserWarning):
+    """A doubt about the numbers of a run, which the program would print as a warning."""
+
+
+class SolveWarning(AccuracyWarning):
+    """A solve has failed or has missed its tolerance, so its row is not `ok`."""
+
+
+def run(parameters: Union[str, Mapping[str, Mapping[str, Any]]],
+        overrides: Iterable[str] = ()) -> Results:
+    """Solves all that the parameters ask for.
+
+    `parameters` is the text of a parameter file, or a dictionary of its sections, such as
+    ``{"Problem": {"Epsilon": [1e-2, 1e-4], "Source": "2*x"}}``. A value is a string, a number, a
+    boolean, or a list or an array of these. Each override reads like ``"Mesh/Cells=128"``. Mesh
+    and data files are looked for in the working directory.
+
+    Raises InputError for bad input. Warns with AccuracyWarning of each doubt about the numbers,
+    and with SolveWarning of each row that is not `ok`.
+    """
+    if isinstance(parameters, Mapping):
+        parameters = json.dumps(dict(parameters), indent=1, ensure_ascii=False, default=_plain)
+    elif not isinstance(parameters, str):
+        raise TypeError("run takes a dictionary or a file's text; for a path, call run_file")
+    return _solve(parameters.encode(), False, overrides)
+
+
+def run_file(path: Union[str, "os.PathLike[str]"], overrides: Iterable[str] = ()) -> Results:
+    """Like `run`, for a parameter file. Its mesh and data files are looked for beside it."""
+    return _solve(os.fsencode(path), True, overrides)
+
+
+def _plain(value: object) -> object:
+    """What JSON takes in the place of an array, a path or a range."""
+    if isinstance(value, (np.ndarray, np.generic)):
+        return value.tolist()
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, range):
+        return list(value)
+    raise InputError(f"{value!r} cannot be the value of an entry. Write a formula as a string.")
+
+
+def _solve(source: bytes, is_path: bool, overrides: Iterable[str]) -> Results:
+    listed = [overrides] if isinstance(overrides, str) else list(overrides)
+    rows, doubts, notes = _core.solve(source, is_path, listed)
+    results = Results([read_row(row) for row in rows], doubts, notes)
+    for doubt in doubts:
+        warnings.warn(doubt, AccuracyWarning, stacklevel=3)
+    for number, row in enumerate(results.rows):
+        if not row.ok:
+            warnings.warn(f"row {number} ({row.method}): {row.status}", SolveWarning, stacklevel=3)
+    return results

@@ -1,0 +1,156 @@
+"""The Python module, as a script uses it."""
+import math
+import os
+import pathlib
+import shutil
+import signal
+import subprocess
+import sys
+import threading
+import warnings
+
+import numpy as np
+
+from harness import PROGRAM, ROOT, ProgramTest
+
+BUILD = pathlib.Path(PROGRAM).parent
+sys.path.insert(0, str(BUILD / "python"))
+import layerfem  # noqa: E402
+
+LAYER = {"Problem": {"Epsilon": 1e-8}, "Mesh": {"Tolerance": 1e-6}}
+SCRIPT = f"import layerfem; print(layerfem.run({LAYER}).rows[0]['max'], layerfem.__file__)"
+
+
+class Runs(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.enterContext(warnings.catch_warnings())
+        warnings.simplefilter("error", layerfem.AccuracyWarning)
+
+    def test_a_dictionary_with_numpy_values(self):
+        results = layerfem.run({"Problem": {"Epsilon": np.array([1e-2, 1e-8]),
+                                            "Source": np.int64(1)},
+                                "Mesh": {"Tolerance": 1e-7}, "Output": {"Probes": "0.5; 0.25"}})
+        self.assertTrue(results.ok)
+        np.testing.assert_array_equal(results["epsilon"], [1e-2, 1e-8])
+        for row in results.rows:
+            x, u = row.solution["x"], row.solution["u"]
+            np.testing.assert_allclose(u, x - np.exp((x - 1) / row["epsilon"]), atol=1e-7)
+            np.testing.assert_allclose(row.probes, [0.5, 0.25], rtol=1e-7)
+            self.assertTrue(math.isnan(row["inf_sup"]))
+        with self.assertRaisesRegex(KeyError, "there are method"):
+            row["maximum"]
+
+    def test_a_file_gives_what_the_program_writes(self):
+        path = self.write(epsilon=0.01, source="sin(9*x)", methods="spls-weighted, supg")
+        run, = self.run_files([path], "--set", "Mesh/Cells=128")
+        for results in (layerfem.run_file(path, ["Mesh/Cells=128"]),
+                        layerfem.run(path.read_text(), ["Mesh/Cells=128"])):
+            for row, written in zip(results.rows, run.rows, strict=True):
+                self.assertEqual((row.method, row["cells"]), (written.method, 128))
+                self.assert_close(row["L2"], written.L2, 1e-12)
+
+    def test_fluxes_lines_and_cells_in_2d(self):
+        row, = layerfem.run({
+            "Problem": {"Dimension": 2, "Epsilon": 0.25}, "Boundary": {"Dirichlet": "x"},
+            "Mesh": {"Cells": "3x2"}, "Errors": {"Norms": ""},
+            "Output": {"Fluxes": ["right"], "Integrals": "mass: u",
+                       "Lines": "cut: 0, 0.5 -> 1, 0.5"}}).rows
+        self.assert_close(row.fluxes["right"], 1 - 0.25, 1e-12)
+        self.assert_close(row.integrals["mass"], 0.5, 1e-12)
+        np.testing.assert_allclose(row.lines["cut"]["u"], row.lines["cut"]["x"], atol=1e-12)
+        x, y = (row.solution[axis][row.triangles] for axis in "xy")
+        np.testing.assert_allclose((x[:, 1] - x[:, 0]) * (y[:, 2] - y[:, 0])
+                                   - (x[:, 2] - x[:, 0]) * (y[:, 1] - y[:, 0]), [1 / 6] * 12)
+
+    def test_times(self):
+        row, = layerfem.run({
+            "Problem": {"Epsilon": 1, "Velocity": 0, "Source": 0, "Initial value": "sin(pi*x)"},
+            "Mesh": {"Tolerance": 1e-6}, "Time": {"End": 0.2, "Outputs": 4},
+            "Errors": {"Norms": ""}, "Output": {"Probes": 0.5}}).rows
+        np.testing.assert_allclose(row.times, [0, 0.05, 0.1, 0.15, 0.2])
+        for state in row.history:
+            decay = math.exp(-math.pi ** 2 * state.time)
+            np.testing.assert_allclose(state.solution["u"],
+                                       decay * np.sin(np.pi * state.solution["x"]), atol=1e-6)
+            np.testing.assert_allclose(state.probes, [decay], atol=1e-6)
+
+    def test_no_solutions_give_empty_arrays(self):
+        row, = layerfem.run({**LAYER, "Output": {"Solutions": False}}).rows
+        self.assertEqual((row.solution, row.corners.size, row.probes.size), ({}, 0, 0))
+
+    def test_bad_input(self):
+        for parameters, cause in (({"Problem": {"Epsilom": 1}}, "Epsilon"),
+                                  ({"Problem": {"Source": "1 +"}}, "Problem/Source"),
+                                  ({"Problem": {"Source": math.sin}}, "as a string"),
+                                  ({"Problem": {"Epsilon": math.nan}}, "parameters:"),
+                                  ("set Cells = 4", "Mesh")):
+            with self.assertRaisesRegex(layerfem.InputError, cause):
+                layerfem.run(parameters)
+        with self.assertRaisesRegex(layerfem.InputError, "nowhere.prm"):
+            layerfem.run_file(self.folder / "nowhere.prm")
+
+    def test_doubts_and_failures_are_warnings(self):
+        with self.assertWarnsRegex(layerfem.AccuracyWarning, "does not solve") as caught:
+            layerfem.run({"Problem": {"Epsilon": 1, "Exact solution": "x*(1 - x)"}})
+        self.assertEqual(caught.filename, __file__)
+        with self.assertWarnsRegex(layerfem.SolveWarning, "tolerance not met"):
+            results = layerfem.run({**LAYER, "Errors": {"Norms": ""}}, ["Mesh/Max unknowns=20"])
+        self.assertFalse(results.ok or results.rows[0].ok)
+
+    def test_ctrl_c_stops_a_run_and_the_next_one_works(self):
+        """Left alone, this run would take a hundred million steps."""
+        endless = {"Problem": {"Source": "sin(t)"}, "Time": {"End": 1e7, "Step": 0.1},
+                   "Errors": {"Norms": ""}}
+        self.addCleanup(signal.signal, signal.SIGINT,
+                        signal.signal(signal.SIGINT, signal.default_int_handler))
+        with self.assertRaises(KeyboardInterrupt):
+            threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT)).start()
+            layerfem.run(endless)
+        self.assert_close(layerfem.run(LAYER).rows[0]["max"], 1, 1e-6)
+
+
+class Packages(ProgramTest):
+    def command(self, *words, **environment):
+        process = subprocess.run(list(map(str, words)), cwd=self.folder, text=True,
+                                 capture_output=True, env=dict(os.environ, **environment))
+        self.assertEqual(process.returncode, 0, process.stdout + process.stderr)
+        return process.stdout
+
+    def test_the_example(self):
+        text = self.command(sys.executable, ROOT / "python/examples/sweep.py", "sweep.svg",
+                            PYTHONPATH=str(BUILD / "python"), MPLBACKEND="agg")
+        self.assertIn("spls-weighted", (self.folder / "sweep.svg").read_text())
+        self.assertIn("eps = 1e-08: max u = 1.000000", text)
+
+    def test_the_manual(self):
+        blocks = (ROOT / "doc/python.md").read_text().split("```python\n")[1:]
+        self.assertGreater(len(blocks), 1)
+        (self.folder / "parameters").symlink_to(ROOT / "parameters")
+        self.command(sys.executable, "-W", "error::UserWarning", "-c",
+                     "\n".join(block.split("```")[0] for block in blocks),
+                     PYTHONPATH=str(BUILD / "python"), MPLBACKEND="agg")
+
+    def test_pip_installs_from_git(self):
+        """It takes the objects of this build, and so needs none of the C++ in its repository."""
+        source = self.folder / "source"
+        shutil.copytree(ROOT / "python", source / "python")
+        for name in "CMakeLists.txt", "README.md", "pyproject.toml", "setup.py":
+            shutil.copy(ROOT / name, source)
+        for words in ["init"], ["add", "."], ["commit", "-m", "All"]:
+            self.command("git", "-C", source, "-c", "user.name=test", "-c", "user.email=test",
+                         *words)
+        self.command(sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-index",
+                     "--no-deps", "--target", "site", f"git+file://{source}",
+                     LAYERFEM_BUILD=str(BUILD))
+        largest, path = self.command(sys.executable, "-c", SCRIPT, PYTHONPATH="site").split()
+        self.assert_close(float(largest), 1, 1e-6)
+        for name in "py.typed", "_core.pyi":
+            self.assertTrue((self.folder / path).with_name(name).exists())
+
+    def test_the_program_needs_no_python(self):
+        self.command("cmake", "-S", ROOT, "-B", "plain", "-DBUILD_TESTING=OFF",
+                     "-DCMAKE_DISABLE_FIND_PACKAGE_Python=ON")
+        targets = self.command("cmake", "--build", "plain", "--target", "help")
+        self.assertIn("layerfem_library", targets)
+        self.assertNotIn("layerfem_python", targets)
