@@ -1,6 +1,7 @@
 """The files under parameters/ run, and give what their comments say."""
 import math
 import os
+import re
 
 from harness import ROOT, ProgramTest
 
@@ -37,3 +38,14 @@ class Examples(ProgramTest):
         self.run_files(paths, "--validate")
         run, = self.run_files([PARAMETERS / "to-a-tolerance.prm"])
         self.assertEqual([row.status for row in run.rows], ["ok"] * 3)
+
+    def test_the_gallery_has_each_example_once_with_a_picture(self):
+        entries = re.findall(r"^    \./run (.*)\n\n!\[.+\]\((.*)\)$",
+                             (ROOT / "doc/gallery.md").read_text(), re.M)
+        shown = []
+        for pattern in " ".join(command for command, _ in entries).split():
+            self.assertTrue(matches := list(ROOT.glob(pattern)), pattern)
+            shown += matches
+        self.assertEqual(sorted(shown), EXAMPLES)
+        self.assertEqual(sorted(ROOT / "doc" / picture for _, picture in entries),
+                         sorted((ROOT / "doc/images/gallery").iterdir()))
