@@ -29,6 +29,6 @@ for eps in 1e-2, 1e-5, 1e-8:
     layers.semilogx(1 - x[:-1], u[:-1], label=f"eps = {eps:g}")
     print(f"eps = {eps:g}: max u = {row['max']:.6f}, on {row['cells']:.0f} cells")
 layers.set(xlabel="1 - x", ylabel="u", title="The layer, to a tolerance of 1e-6")
-layers.legend()
+layers.legend(loc="lower center", bbox_to_anchor=(0.72, 0.3))
 
 figure.savefig(sys.argv[1] if len(sys.argv) > 1 else "sweep.png")

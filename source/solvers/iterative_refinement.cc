@@ -17,8 +17,10 @@ public:
       : system(system), inverse(inverse), settings(settings), rhs(system.load),
         change(system.load) {}
 
-  Corrections from_zero(BlockVector &x) { return {solve(x), iterations, preconditioner_sufficed}; }
-  Corrections from(BlockVector &x) { return {improve(x, 1), iterations, false}; }
+  Corrections from_zero(BlockVector &x) {
+    return {solve(x), iterations, preconditioner_sufficed, solves};
+  }
+  Corrections from(BlockVector &x) { return {improve(x, 1), iterations, false, solves}; }
 
 private:
   // These return the size of the last correction.
@@ -78,6 +80,7 @@ private:
   }
 
   double correct_once(BlockVector &x, double reduction) {
+    ++solves;
     iterations +=
         inverse.apply(change, residual(x), reduction, settings.max_iterations - iterations);
     x += change;
@@ -96,6 +99,7 @@ private:
   BlockVector rhs;
   BlockVector change;
   unsigned iterations = 0;
+  unsigned solves = 0;
   bool preconditioner_sufficed = false;
 };
 

@@ -74,8 +74,11 @@ SolverReport solve_and_check(const LinearSystem &system, const SolverSettings &s
     uncertainty += rounding_error(system, *inverse, x, is_exact, settings.max_iterations);
   }
   const auto packages = inverse->packages();
-  return {inverse->is_direct() && iterations == 0 ? std::nullopt : std::optional(iterations),
-          uncertainty, inverse->is_direct() && iterations > 0,
+  // Scripts expect a count wherever `auto` may iterate, also if it has chosen to factorise.
+  const auto count = is_best_factorised(system, settings)      ? corrections.solves
+                     : inverse->is_direct() && iterations == 0 ? std::nullopt
+                                                               : std::optional(iterations);
+  return {count, uncertainty, inverse->is_direct() && iterations > 0,
           joined({packages.begin(), packages.end()}, "+")};
 }
 

@@ -5,7 +5,7 @@ import resource
 
 import numpy as np
 
-from harness import ProgramTest
+from harness import ProgramTest, mpirun
 
 
 class OneDimension(ProgramTest):
@@ -77,11 +77,14 @@ class BadlyScaledRows(ProgramTest):
     def test_the_order_holds_on_a_bakhvalov_mesh(self):
         x_part, y_part = "(x - exp(2*(x - 1)/eps))", "(y^2 - exp(3*(y - 1)/eps))"
         u = f"{x_part}*{y_part}"
-        run = self.solve(dimension=2, epsilon=1e-12, velocity="2; 3", reaction=1, dirichlet=u,
-                         source=f"2*{y_part} + (6*y - 2*eps)*{x_part} + {u}", exact_solution=u,
-                         grading="bakhvalov", cells="80, 160, 320", norms="L2", solutions="false")
-        self.assertGreater(run.rows[-1].iterations, 0)
-        self.assert_order(run.rows, "L2", 2, 1 / 320 ** 2)
+        case = dict(dimension=2, epsilon=1e-12, velocity="2; 3", reaction=1, dirichlet=u,
+                    source=f"2*{y_part} + (6*y - 2*eps)*{x_part} + {u}", exact_solution=u,
+                    grading="bakhvalov", cells="80, 160, 320", norms="L2", solutions="false")
+        for launcher, solver in ((), "frontal-lu"), (mpirun(2), "ilu"):
+            run, = self.solve_all([case], launcher=launcher)
+            self.assertEqual(run.rows[-1].preconditioner, solver)
+            self.assertGreater(run.rows[-1].iterations, 0)
+            self.assert_order(run.rows, "L2", 2, 1 / 320 ** 2)
 
 
 class Extremes(ProgramTest):
@@ -132,9 +135,11 @@ class Failures(ProgramTest):
         def cap_memory():
             resource.setrlimit(resource.RLIMIT_AS, (1100 << 20, 1100 << 20))
 
-        run, = self.solve_all([dict(dimension=3, epsilon=1, cells="3, 40, 4", type="direct",
-                                    norms="", solutions="false")], status=1, preexec_fn=cap_memory)
-        self.assertEqual([row.status for row in run.rows], ["ok", "out of memory", "ok"])
+        for run in self.solve_all([dict(dimension=3, epsilon=1, cells=f"3, {cells}, 4", norms="",
+                                        type="direct", preconditioner=package, solutions="false")
+                                   for package, cells in (("amesos", 40), ("auto", 50))],
+                                  status=1, preexec_fn=cap_memory):
+            self.assertEqual([row.status for row in run.rows], ["ok", "out of memory", "ok"])
 
     def test_refinement_ends_before_the_numbers_do(self):
         """The layer is a few doubles wide."""

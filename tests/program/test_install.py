@@ -30,7 +30,7 @@ class Install(ProgramTest):
         package, = prefix.glob("lib/python3*/*-packages/layerfem")
         self.assertEqual(self.command(
             "env", f"PYTHONPATH={package.parent}", sys.executable, "-c",
-            "import layerfem; print(layerfem.run('').ok)"), "True\n")
+            "import layerfem; print(layerfem.run({'Mesh': {'Cells': 8}}).ok)"), "True\n")
 
         self.command("cmake", "-S", ROOT / "tests/consumer", "-B", "consumer",
                      f"-DCMAKE_PREFIX_PATH={prefix}")

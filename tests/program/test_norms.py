@@ -73,7 +73,8 @@ class Norms(ProgramTest):
                  dict(dimension=2, cells="400x40", exact_solution="sin(pi*x)*sin(2*pi*y)"),
                  dict(dimension=3, cells=12, exact_solution="sin(pi*x)*sin(pi*y)*sin(pi*z)")]
         for launcher in (), mpirun(2):
-            runs = self.solve_all([dict(case, epsilon=0.5, velocity=0, source=0, norms="optimal",
+            runs = self.solve_all([dict(case, epsilon=0.5, source=0, norms="optimal",
+                                        velocity="; ".join("0" * case["dimension"]),
                                         solutions="false") for case in cases], launcher=launcher)
             for run, square, slack in zip(runs, (5 / 4, 5 / 4, 3 / 8), (2e-6, 2e-6, 2e-5)):
                 self.assert_close(run.rows[0].optimal, 0.5 * math.pi * math.sqrt(square), slack)

@@ -210,7 +210,7 @@ class Safety(ProgramTest):
         def cap_file_size():
             resource.setrlimit(resource.RLIMIT_FSIZE, (8 << 20, 8 << 20))
 
-        run, = self.run_files([self.write(cells="4, 8, 200000")], status=1,
+        run, = self.run_files([self.write(cells="4, 8, 600000")], status=1,
                               preexec_fn=cap_file_size)
         self.assertIn("cannot be written", run.text)
         self.assert_whole(run.folder, 2)

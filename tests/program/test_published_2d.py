@@ -31,6 +31,7 @@ class Published(ProgramTest):
     def test_block_solver_iterations(self):
         run = self.example("2d/eriksson-johnson", "Mesh/Cells=32, 128", "Errors/Norms=",
                            "Discretization/Methods=spls", "Output/Report=false",
+                           "Solver/Type=block",
                            "Problem/Epsilon=1e-1, 1e-2, 1e-3, 1e-4, 1e-5, 1e-6")
         self.assertLessEqual(max(row.iterations for row in run.rows), 100)
 

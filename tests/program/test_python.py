@@ -38,7 +38,7 @@ class Runs(ProgramTest):
             np.testing.assert_allclose(u, x - np.exp((x - 1) / row["epsilon"]), atol=1e-7)
             np.testing.assert_allclose(row.probes, [0.5, 0.25], rtol=1e-7)
             self.assertTrue(math.isnan(row["inf_sup"]))
-        with self.assertRaisesRegex(KeyError, "there are method"):
+        with self.assertRaisesRegex(KeyError, "there are .*max"):
             row["maximum"]
 
     def test_a_file_gives_what_the_program_writes(self):
@@ -66,9 +66,10 @@ class Runs(ProgramTest):
     def test_times(self):
         row, = layerfem.run({
             "Problem": {"Epsilon": 1, "Velocity": 0, "Source": 0, "Initial value": "sin(pi*x)"},
-            "Mesh": {"Tolerance": 1e-6}, "Time": {"End": 0.2, "Outputs": 4},
+            "Mesh": {"Tolerance": 1e-6},
+            "Time": {"End": 0.2, "Outputs": [0, 0.05, 0.1]},
             "Errors": {"Norms": ""}, "Output": {"Probes": 0.5}}).rows
-        np.testing.assert_allclose(row.times, [0, 0.05, 0.1, 0.15, 0.2])
+        np.testing.assert_allclose(row.times, [0, 0.05, 0.1, 0.2])
         for state in row.history:
             decay = math.exp(-math.pi ** 2 * state.time)
             np.testing.assert_allclose(state.solution["u"],
@@ -99,9 +100,9 @@ class Runs(ProgramTest):
         self.assertFalse(results.ok or results.rows[0].ok)
 
     def test_ctrl_c_stops_a_run_and_the_next_one_works(self):
-        """Left alone, this run would take a hundred million steps."""
-        endless = {"Problem": {"Source": "sin(t)"}, "Time": {"End": 1e7, "Step": 0.1},
-                   "Errors": {"Norms": ""}}
+        """Left alone, this run would take an hour."""
+        endless = {"Problem": {"Source": "sin(t)"}, "Time": {"End": 1e5, "Step": 0.1},
+                   "Mesh": {"Cells": 10000}, "Errors": {"Norms": ""}}
         self.addCleanup(signal.signal, signal.SIGINT,
                         signal.signal(signal.SIGINT, signal.default_int_handler))
         with self.assertRaises(KeyboardInterrupt):

@@ -16,6 +16,7 @@ struct Corrections {
   unsigned iterations = 0;
   /// Whether the preconditioner did all the work, with no Krylov method.
   bool preconditioner_sufficed = false;
+  unsigned solves = 0; ///< the first, and one for each correction
 };
 
 // Iterative refinement. A small residual is no small error here, so a solution is corrected from
