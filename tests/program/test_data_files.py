@@ -102,6 +102,13 @@ class Tables(DataTest):
         self.assertIn(first.rows[0]["max"], next(
             (self.folder / "again").glob("**/results.csv")).read_text())
 
+    def test_the_slope_of_a_diffusion_enters_the_stabilisation(self):
+        """With it, supg's residual vanishes for u = x."""
+        run = self.solve(dimension=2, data=self.file("k.csv", "x,k\n0,1\n0.4,1.8\n1,3\n"), cells=3,
+                         diffusion="k", velocity="10; 0", source=8, dirichlet="x", methods="supg",
+                         exact_solution="x", norms="nodal")
+        self.assertLess(run.rows[0].nodal, 1e-12)
+
     def test_a_constant_wins_over_a_column(self):
         run = self.solve(data=self.file("k.csv", "x,k\n0,1\n1,3\n"), constants="k=7",
                          integrals="it: k")
@@ -176,6 +183,14 @@ class VtuFiles(DataTest):
                     self.folder / name, **options)
             np.testing.assert_allclose(self.integrals(files, "wind_speed", entries["dimension"]),
                                        3.5 if entries["dimension"] == 2 else 6, rtol=1e-10)
+
+    def test_a_symmetric_tensor_has_the_order_of_vtk(self):
+        grid = self.grid((1, 1, 0))
+        array = numpy_to_vtk(np.array([[1.0, 2, 3, 4, 5, 6]]), deep=True)
+        array.SetName("K")
+        grid.GetCellData().AddArray(array)
+        digits = "K_xx + 10*K_yy + 100*K_zz + 1e3*K_xy + 1e4*K_yz + 1e5*K_xz"
+        self.assert_close(self.integrals([self.save(grid, "k.vtu")], digits)[0], 654321, 1e-12)
 
     def test_our_own_result_feeds_the_next_run(self):
         for dimension, ranks in (1, 1), (2, 1), (2, 2):

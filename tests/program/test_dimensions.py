@@ -29,6 +29,12 @@ class Methods(ProgramTest):
                     norms="nodal, H1", dimension=dimension, neumann=natural,
                     **ROBIN, **LINEAR[dimension], **entries)
 
+    def test_a_quadratic_coefficient_is_integrated_exactly(self):
+        """The one unknown is (1, hat) / b(hat, hat). In 1D, x^2 hat^2 has the integral 11/120."""
+        run = self.solve(dimension=2, cells=2, diffusion=1, velocity="0; 0", reaction="100*x^2",
+                         methods="galerkin", norms="", probes="0.5, 0.5")
+        self.assert_close(run.probes[0].u, 1 / 4 / (8 / 3 + 100 * 11 / 120 / 3), 1e-13)
+
     def test_linear_solutions_on_boxes(self):
         for run in self.solve_all([self.linear(2, cells="1, 5"), self.linear(3, cells="1, 4")]):
             self.assert_exact(run)

@@ -92,6 +92,14 @@ class Laws(ProgramTest):
                 (1 + math.cos(math.pi * probe.x / 2)) * (1 - math.exp(-probe.x / 2e-7) / 2)),
                 delta=1e-6)
 
+    def test_a_conservative_flux_leaves_through_a_neumann_end(self):
+        """u = 1 + x lies in the space, and carries the flux u^2 / 2."""
+        run = self.solve(form="conservative", diffusion=1, velocity="u/2", source="1 + x", cells=5,
+                         dirichlet="left: 1", neumann="right: 1", methods="galerkin, supg",
+                         exact_solution="1 + x", norms="nodal")
+        for row in run.rows:
+            self.assertLess(row.nodal, 1e-9, row.method)
+
     def test_a_point_sink(self):
         """u is a tent, whose kink 4 (1 - u) is what the sink takes."""
         run = self.solve(diffusion=1, velocity=0, source=0, dirichlet="all: 1", probes=0.5,

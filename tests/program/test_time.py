@@ -66,6 +66,20 @@ class GivenMesh(ProgramTest):
             for row in run.rows:
                 self.assertLess(row.nodal, 1e-6 * 4 * math.e, row.method)
 
+    def test_a_robin_coefficient_may_vary_alone(self):
+        u = "(1 + x)*exp(t)"
+        run = self.solve(cells=4, diffusion=1, velocity=0, source=u, initial_value=u, end=1,
+                         exact_solution=u, dirichlet=f"left: {u}", robin_coefficient="right: 50*t",
+                         neumann=f"right: exp(t) + 50*t*{u}", step=0.05, outputs=1, norms="nodal")
+        self.assertLess(run.rows[0].nodal, 0.05 ** 4)
+
+    def test_a_pulse_in_a_robin_coefficient(self):
+        """A stirred tank is drained at the rate 1000 for a thousandth."""
+        run = self.solve(cells=2, diffusion=1e8, velocity=0, source=0, initial_value=1, end=1,
+                         dirichlet="", robin_coefficient="right: 1000*(abs(t - 0.377) < 5e-4)",
+                         outputs=1, norms="", probes=0.5)
+        self.assert_close(run.probes[-1].u, math.exp(-1), 1e-4)
+
     def test_spls_keeps_its_block_preconditioner(self):
         run = self.solve(**TRAVELLING, dimension=2, neumann="top: 0; bottom: 0", cells="16x2, 32x2",
                          methods="spls", type="block")
@@ -216,6 +230,13 @@ class Tolerance(ProgramTest):
                          initial_value="1 + sin(2*pi*x)", end=0.6, tolerance=1e-5, norms="",
                          integrals="total: u")
         np.testing.assert_allclose(history(run, "total"), 1, rtol=1e-6)
+
+    def test_the_tolerance_holds_for_an_integral_that_hardly_shows_in_u(self):
+        """A faint wave goes round a ring three times."""
+        run = self.solve(diffusion=1e-3, source=0, periodic="x", end=3, outputs=3, tolerance=1e-4,
+                         initial_value="1 + 1e-3*sin(2*pi*x)", norms="",
+                         integrals="wave: (u - 1)*sin(2*pi*x)")
+        self.assert_close(history(run, "wave")[-1], 5e-4 * math.exp(-12e-3 * math.pi ** 2), 1e-4)
 
     def test_the_flux_at_an_inlet(self):
         """Into a half-space it is 1 / sqrt(pi t)."""

@@ -188,23 +188,40 @@ TEST(Replacements, FrontalLuSolvesAsAmesosDoes) {
   check(Discretised<3>("galerkin", 5, 2, {}));
 }
 
+/// Whether FrontalLu takes the matrix, whose unknowns are the nodes of a line.
+template <typename Entry>
+bool has_fronts(const Entry &entry) {
+  constexpr int size = 102;
+  const Epetra_Map map(size, 0, Epetra_MpiComm(MPI_COMM_SELF));
+  Epetra_CrsMatrix matrix(Copy, map, 0);
+  std::vector<Footprint> footprints;
+  for (int i = 0; i < size; ++i) {
+    footprints.push_back({{i - 0.5, 0, 0}, {i + 0.5, 0, 0}});
+    for (int j = 0; j < size; ++j) {
+      const double value = entry(i, j);
+      matrix.InsertGlobalValues(i, 1, &value, &j);
+    }
+  }
+  matrix.FillComplete();
+  return FrontalLu::of(CompressedRows(matrix), footprints, 1).has_value();
+}
+
 TEST(Replacements, FrontalLuDeclinesWhereAPivotWouldHaveToWait) {
   // Central differences for u'. They are regular, but not on a part with an odd number of nodes.
-  constexpr int size = 102;
-  for (const double diagonal : {0.0, 1e-14, 1.0}) {
-    const Epetra_Map map(size, 0, Epetra_MpiComm(MPI_COMM_SELF));
-    Epetra_CrsMatrix matrix(Copy, map, 3);
-    std::vector<Footprint> footprints;
-    for (int i = 0; i < size; ++i) {
-      footprints.push_back({{i - 0.5, 0, 0}, {i + 0.5, 0, 0}});
-      for (int j = std::max(i - 1, 0); j <= std::min(i + 1, size - 1); ++j) {
-        const double value = j == i ? diagonal : (j - i) * (1 + 0.01 * std::min(i, j));
-        matrix.InsertGlobalValues(i, 1, &value, &j);
-      }
-    }
-    matrix.FillComplete();
-    EXPECT_EQ(FrontalLu::of(CompressedRows(matrix), footprints, 1).has_value(), diagonal == 1);
-  }
+  for (const double diagonal : {0.0, 1e-14, 1.0})
+    EXPECT_EQ(has_fronts([&](int i, int j) {
+                return j == i                 ? diagonal
+                       : std::abs(j - i) == 1 ? (j - i) * (1 + 0.01 * std::min(i, j))
+                                              : 0;
+              }),
+              diagonal == 1);
+}
+
+TEST(Replacements, FrontalLuTakesFarCouplingsThatGoOneWay) {
+  for (const int reach : {-70, 70})
+    EXPECT_TRUE(has_fronts([&](int i, int j) {
+      return j == i ? 4 : std::abs(j - i) == 1 || (j == i + reach && i % 9 == 0) ? -1 : 0;
+    }));
 }
 
 TEST(Replacements, IncompleteLuLeadsToIfpacksSolutionInNoMoreSteps) {
