@@ -1,6 +1,6 @@
 #include <layerfem/assembly/space.h>
 
-#include <layerfem/assembly/periodic_nodes.h>
+#include <layerfem/assembly/boundary_nodes.h>
 
 #include <deal.II/dofs/dof_accessor.h>
 #include <deal.II/dofs/dof_handler.h>
@@ -36,69 +36,26 @@ public:
     dofs.distribute_dofs(space.element);
     if (mesh.slab())
       number_slab(along_axes());
-    else if constexpr (dim > 1)
+    else
       number_forest(along_axes());
-    space.hanging_nodes.close();
   }
 
-  void constrain_boundary(const Problem<dim> &problem, BoundaryValues values) {
-    // Where two parts meet, the one that takes precedence gives the value, on every rank alike.
-    std::map<Index, std::pair<const BoundaryCondition *, Point<dim>>> fixed;
-    for (const auto &cell : boundary_cells) {
-      const auto geometry = mesh.geometry(cell);
-      read_indices(cell);
-      for (const unsigned face : cell->face_indices()) {
-        const auto id = mesh.boundary_id(cell, face);
-        const auto *condition =
-            id ? &problem.condition_at(geometry.face_centre(face), *id) : nullptr;
-        if (!id || (!condition->is_dirichlet && (values != BoundaryValues::zero_everywhere ||
-                                                 (problem.file && problem.is_inner(*id)) ||
-                                                 problem.is_on_axis(geometry.face_centre(face)))))
-          continue;
-        for (unsigned i = 0; i < indices.size(); ++i)
-          if (space.element.unit_support_point(i)[face / 2] == face % 2)
-            if (auto &[source, place] = fixed[indices[i]];
-                source == nullptr || condition < source) {
-              source = condition;
-              place = support_point(geometry, i);
-            }
-      }
-    }
-    for (const auto &[index, entry] : fixed)
-      if (const auto &[condition, place] = entry; !space.constraints.is_constrained(index)) {
-        space.constraints.add_line(index);
-        if (values != BoundaryValues::given)
-          continue;
-        const Expression &formula = condition->value.formula;
-        space.constraints.set_inhomogeneity(index, formula.evaluate(place.begin_raw()));
-        if (formula.is_timed())
-          space.timed_nodes.push_back(
-              {index, place,
-               static_cast<std::size_t>(condition - problem.boundary_conditions().list.data())});
-      }
-    if (problem.is_periodic())
-      join_twins(periodic_nodes(problem), space);
-    space.constraints.close();
-  }
-
-  void list_cells() {
-    space.first_owned = space.owned.n_elements() > 0 ? *space.owned.begin() : 0;
-    std::vector<bool> is_free(space.owned.n_elements(), true);
-    for (const auto &line : space.constraints.get_lines())
-      if (space.owned.is_element(line.index)) {
-        space.own_constrained.push_back(line.index);
-        is_free[line.index - space.first_owned] = false;
-      }
-    space.per_cell = indices.size();
+  /// Lists the unknowns of this rank's cells, and returns the cells at the boundary.
+  std::vector<RimCell<dim>> list_cells() {
     space.by_cell.reserve(indices.size() * mesh.n_cells());
     for (const auto &cell : dofs.active_cell_iterators())
       if (mesh.owns(cell)) {
         read_indices(cell);
         space.by_cell.insert(space.by_cell.end(), indices.begin(), indices.end());
-        space.is_plain.push_back(std::all_of(indices.begin(), indices.end(), [&](Index index) {
-          return index - space.first_owned < is_free.size() && is_free[index - space.first_owned];
-        }));
       }
+    std::vector<RimCell<dim>> rim;
+    for (const auto &cell : boundary_cells) {
+      read_indices(cell);
+      rim.push_back({mesh.geometry(cell), indices, {}, mesh.owns(cell)});
+      for (const unsigned face : cell->face_indices())
+        rim.back().ids[face] = mesh.boundary_id(cell, face);
+    }
+    return rim;
   }
 
 private:
@@ -109,45 +66,6 @@ private:
     Index index;                   ///< among this rank's
   };
 
-  Point<dim> support_point(const CellGeometry<dim> &cell, unsigned i) const {
-    return i < cell.n_vertices
-               ? cell.vertices[i]
-               : point_at<dim>(cell.position(position_of(space.element.unit_support_point(i))));
-  }
-
-  std::vector<PeriodicNode> periodic_nodes(const Domain<dim> &domain) {
-    std::vector<PeriodicNode> nodes;
-    for (const auto &cell : boundary_cells) {
-      if (!mesh.owns(cell))
-        continue;
-      const auto geometry = mesh.geometry(cell);
-      read_indices(cell);
-      for (unsigned i = 0; i < indices.size(); ++i) {
-        const Point<dim> unit = space.element.unit_support_point(i);
-        const auto &constraints = space.constraints;
-        PeriodicNode node{{},
-                          indices[i],
-                          constraints.is_constrained(indices[i])
-                              ? constraints.get_inhomogeneity(indices[i])
-                              : NAN};
-        bool has_twin = false;
-        for (int d = 0; d < dim; ++d) {
-          const double from = geometry.vertices.front()[d];
-          const double to = geometry.vertices.back()[d];
-          const bool is_on_side = domain.periodic[d] && (unit[d] == 0 || unit[d] == 1) &&
-                                  mesh.boundary_id(cell, 2 * d + static_cast<int>(unit[d]));
-          node.place[d] = is_on_side     ? domain.lower[d]
-                          : unit[d] == 1 ? to
-                                         : from + unit[d] * (to - from);
-          has_twin = has_twin || is_on_side;
-        }
-        if (has_twin && !space.hanging_nodes.is_constrained(indices[i]))
-          nodes.push_back(node);
-      }
-    }
-    return nodes;
-  }
-
   bool has_numbered_face(const DofCell &cell) const {
     for (const unsigned face : cell->face_indices())
       if (mesh.boundary_id(cell, face))
@@ -155,7 +73,7 @@ private:
     return false;
   }
 
-  /// In this order a 1D matrix is banded, and an incomplete factorisation follows the flow well.
+  /// In this order an incomplete factorisation follows the flow well.
   std::vector<Site> along_axes() {
     const dealii::IndexSet &owned = dofs.locally_owned_dofs();
     std::vector<Site> sites(owned.n_elements());
@@ -171,7 +89,7 @@ private:
         geometry.vertices[v] = cell->vertex(v);
       for (unsigned i = 0; i < indices.size(); ++i)
         if (const Index index = indices[i] - first; index < sites.size()) {
-          const Point<dim> point = support_point(geometry, i);
+          const Point<dim> point = support_point(space.element, geometry, i);
           std::copy(point.begin_raw(), point.end_raw(), sites[index].place.begin());
           sites[index].index = index;
         }
@@ -179,8 +97,6 @@ private:
     const auto precedes = [](const Site &one, const Site &other) {
       return one.place < other.place;
     };
-    if (std::is_sorted(sites.begin(), sites.end(), precedes))
-      return sites;
     if (mesh.slab() && space.element.degree <= 2)
       return in_lattice_order(sites);
     std::sort(sites.begin(), sites.end(), precedes);
@@ -255,6 +171,51 @@ private:
   std::vector<Index> indices;
 };
 
+template <int dim>
+std::vector<RimCell<dim>> enumerate(Space<dim> &space) {
+  return Enumerator<dim>(space).list_cells();
+}
+
+/// From left to right, which makes the matrices bands. A triangulation and a DoFHandler would take
+/// a quarter of a solve's time for this.
+std::vector<RimCell<1>> enumerate(Space<1> &space) {
+  const Mesh<1> &mesh = space.mesh;
+  const unsigned degree = space.element.degree;
+  const Index size = mesh.n_cells() * degree + 1;
+  space.owned = space.relevant = range_of(size, 0, size);
+  space.constraints.reinit(space.relevant);
+  space.by_cell.reserve(std::size_t{mesh.n_cells()} * space.per_cell);
+  std::vector<RimCell<1>> rim;
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    for (unsigned i = 0; i <= degree; ++i) // the element has its two vertices first
+      space.by_cell.push_back(cell * degree + (i < 2 ? i * degree : i - 1));
+    if (!mesh.at_boundary(cell))
+      continue;
+    const Indices indices = space.indices(cell);
+    rim.push_back({mesh.geometry(cell), {indices.begin(), indices.end()}, {}});
+    for (const auto &face : mesh.boundary_faces(cell))
+      rim.back().ids[face.number] = face.id;
+  }
+  return rim;
+}
+
+void mark_constrained(Numbering &space) {
+  space.first_owned = space.owned.n_elements() > 0 ? *space.owned.begin() : 0;
+  std::vector<bool> is_free(space.owned.n_elements(), true);
+  for (const auto &line : space.constraints.get_lines())
+    if (space.owned.is_element(line.index)) {
+      space.own_constrained.push_back(line.index);
+      is_free[line.index - space.first_owned] = false;
+    }
+  space.is_plain.resize(space.by_cell.size() / space.per_cell);
+  for (unsigned cell = 0; cell < space.is_plain.size(); ++cell) {
+    const Indices indices = space.indices(cell);
+    space.is_plain[cell] = std::all_of(indices.begin(), indices.end(), [&](Index index) {
+      return index - space.first_owned < is_free.size() && is_free[index - space.first_owned];
+    });
+  }
+}
+
 } // namespace
 
 std::size_t Numbering::unknowns() const {
@@ -323,9 +284,11 @@ Space<dim>::Space(const Mesh<dim> &mesh, unsigned degree, const Problem<dim> &pr
                   BoundaryValues values)
     : mesh(mesh), element(lagrange_element<dim>(degree)) {
   ranks = mesh.communicator();
-  Enumerator<dim> enumerator(*this);
-  enumerator.constrain_boundary(problem, values);
-  enumerator.list_cells();
+  per_cell = element.n_dofs_per_cell();
+  const std::vector<RimCell<dim>> rim = enumerate(*this);
+  hanging_nodes.close();
+  constrain_boundary(*this, rim, problem, values);
+  mark_constrained(*this);
 }
 
 #define INSTANTIATE(dim) template struct Space<dim>;

@@ -11,11 +11,23 @@ namespace layerfem {
 template <int dim>
 Mesh<dim>::Mesh(Nodes box, MPI_Comm ranks) : nodes(std::move(box)), ranks(ranks) {
   const unsigned layers = nodes[0].size() - 1;
+  if constexpr (dim == 1) { // an interval is on one rank, and its tables need no triangulation
+    own_slab = Slab{0, layers, 0};
+    points = std::vector<Point<dim>>(nodes[0].begin(), nodes[0].end());
+    corners.resize(layers);
+    for (unsigned cell = 0; cell < layers; ++cell)
+      corners[cell] = {cell, cell + 1};
+    boundary = {{0, 0, 0}, {layers - 1, 1, 1}};
+    touches_boundary.resize(layers);
+    touches_boundary.front() = touches_boundary.back() = true;
+    global_cells = layers;
+    return;
+  }
   const std::size_t parts = dealii::Utilities::MPI::n_mpi_processes(ranks);
   const std::size_t part = dealii::Utilities::MPI::this_mpi_process(ranks);
-  // In 2D and 3D, refining a coarse triangulation is faster than creating a fine one. Slabs consist
+  // Refining a coarse triangulation is faster than creating a fine one. Slabs consist
   // of whole coarse cells, so there must be enough of those to give the ranks equal shares.
-  unsigned refinements = dim == 1 ? 0 : std::min(halvings_of(box_size()), 3U);
+  unsigned refinements = std::min(halvings_of(box_size()), 3U);
   while (refinements > 0 && layers >> refinements < 16 * (parts - 1))
     --refinements;
   const auto start_of = [&](std::size_t rank) {
