@@ -6,6 +6,9 @@
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
+#include <deal.II/fe/fe_tools.h>
+
+#include <numeric>
 
 namespace layerfem {
 namespace {
@@ -26,7 +29,7 @@ dealii::IndexSet range_of(Index size, Index first, Index end) {
   return set;
 }
 
-/// Fills a space's tables from a DoFHandler, which is not needed afterwards.
+/// Numbers a space on a forest by a DoFHandler, which is not needed afterwards.
 template <int dim>
 class Enumerator {
 public:
@@ -34,24 +37,21 @@ public:
       : space(space), mesh(space.mesh), dofs(mesh.triangulation()),
         indices(space.element.n_dofs_per_cell()) {
     dofs.distribute_dofs(space.element);
-    if (mesh.slab())
-      number_slab(along_axes());
-    else
-      number_forest(along_axes());
+    number_forest(along_axes());
   }
 
   /// Lists the unknowns of this rank's cells, and returns the cells at the boundary.
   std::vector<RimCell<dim>> list_cells() {
     space.by_cell.reserve(indices.size() * mesh.n_cells());
     for (const auto &cell : dofs.active_cell_iterators())
-      if (mesh.owns(cell)) {
-        read_indices(cell);
+      if (cell->is_locally_owned()) {
+        cell->get_dof_indices(indices);
         space.by_cell.insert(space.by_cell.end(), indices.begin(), indices.end());
       }
     std::vector<RimCell<dim>> rim;
     for (const auto &cell : boundary_cells) {
-      read_indices(cell);
-      rim.push_back({mesh.geometry(cell), indices, {}, mesh.owns(cell)});
+      cell->get_dof_indices(indices);
+      rim.push_back({mesh.geometry(cell), indices, {}, cell->is_locally_owned()});
       for (const unsigned face : cell->face_indices())
         rim.back().ids[face] = mesh.boundary_id(cell, face);
     }
@@ -81,7 +81,7 @@ private:
     for (const auto &cell : dofs.active_cell_iterators()) {
       if (cell->is_artificial())
         continue;
-      if (mesh.slab() ? cell->at_boundary() : has_numbered_face(cell))
+      if (has_numbered_face(cell))
         boundary_cells.push_back(cell);
       cell->get_dof_indices(indices);
       CellGeometry<dim> geometry;
@@ -97,52 +97,8 @@ private:
     const auto precedes = [](const Site &one, const Site &other) {
       return one.place < other.place;
     };
-    if (mesh.slab() && space.element.degree <= 2)
-      return in_lattice_order(sites);
     std::sort(sites.begin(), sites.end(), precedes);
     return sites;
-  }
-
-  /// Up to degree 2 the sites of a slab fill a lattice with equal steps, and need no sorting.
-  std::vector<Site> in_lattice_order(const std::vector<Site> &sites) const {
-    std::array<double, dim> low = sites[0].place;
-    std::array<double, dim> high = low;
-    for (const Site &site : sites)
-      for (int d = 0; d < dim; ++d) {
-        low[d] = std::min(low[d], site.place[d]);
-        high[d] = std::max(high[d], site.place[d]);
-      }
-    const double degree = space.element.degree;
-    std::vector<Site> ordered(sites.size());
-    for (const Site &site : sites) {
-      double number = 0;
-      for (int d = 0; d < dim; ++d)
-        number = number * ((high[d] - low[d]) * degree + 1) + (site.place[d] - low[d]) * degree;
-      ordered.at(std::lround(number)) = site;
-    }
-    return ordered;
-  }
-
-  /// The slabs follow each other in that order, so a rank's numbers are only shifted.
-  void number_slab(const std::vector<Site> &sites) {
-    const auto before = [&](double layer) -> Index {
-      return std::partition_point(sites.begin(), sites.end(),
-                                  [&](const Site &site) { return site.place[0] < layer; }) -
-             sites.begin();
-    };
-    const bool is_last = mesh.slab()->to == sites.back().place[0];
-    const Index below = before(mesh.slab()->from);
-    const Index own = (is_last ? sites.size() : before(mesh.slab()->to)) - below;
-    Index end = 0;
-    MPI_Scan(&own, &end, 1, DEAL_II_DOF_INDEX_MPI_TYPE, MPI_SUM, space.ranks);
-    const Index size = mpi::sum(own, space.ranks);
-    const Index shift = end - own - below;
-    space.owned = range_of(size, end - own, end);
-    space.relevant = range_of(size, shift, shift + sites.size());
-    space.constraints.reinit(space.relevant);
-    numbers.resize(sites.size());
-    for (Index rank = 0; rank < sites.size(); ++rank)
-      numbers[sites[rank].index] = shift + rank;
   }
 
   void number_forest(const std::vector<Site> &sites) {
@@ -157,46 +113,66 @@ private:
     space.constraints.copy_from(space.hanging_nodes);
   }
 
-  void read_indices(const DofCell &cell) {
-    cell->get_dof_indices(indices);
-    for (std::size_t i = 0; i < indices.size() && !numbers.empty(); ++i)
-      indices[i] = numbers[indices[i]];
-  }
-
   Space<dim> &space;
   const Mesh<dim> &mesh;
   dealii::DoFHandler<dim> dofs;
-  std::vector<Index> numbers; ///< of a slab's degrees of freedom, over all ranks
   std::vector<DofCell> boundary_cells;
   std::vector<Index> indices;
 };
 
+/// The unknowns of a box fill a lattice, and are numbered along its axes, the last one first. A
+/// rank owns those of its slab, but for the face that it shares with the next.
 template <int dim>
-std::vector<RimCell<dim>> enumerate(Space<dim> &space) {
-  return Enumerator<dim>(space).list_cells();
+std::vector<RimCell<dim>> number_slab(Space<dim> &space) {
+  const auto &slab = *space.mesh.slab();
+  const unsigned degree = space.element.degree;
+  std::array<Index, dim> strides;
+  Index size = 1;
+  for (int d = dim - 1; d >= 0; --d) {
+    strides[d] = size;
+    size *= slab.counts[d] * degree + 1;
+  }
+  const auto first_in = [&](unsigned layer) { return layer * degree * strides[0]; };
+  const unsigned first_layer = std::max(slab.from, 1U) - 1;
+  const unsigned end_layer = std::min(slab.to + 1, slab.counts[0]);
+  space.owned =
+      range_of(size, first_in(slab.from), slab.to == slab.counts[0] ? size : first_in(slab.to));
+  space.relevant = range_of(size, first_in(first_layer), first_in(end_layer) + strides[0]);
+  space.constraints.reinit(space.relevant);
+
+  std::vector<Index> offsets; // of a cell's unknowns from its first
+  for (unsigned rest : dealii::FETools::hierarchic_to_lexicographic_numbering<dim>(degree)) {
+    offsets.push_back(0);
+    for (int d = 0; d < dim; ++d, rest /= degree + 1)
+      offsets.back() += rest % (degree + 1) * strides[d];
+  }
+  space.by_cell.reserve(offsets.size() * space.mesh.n_cells());
+  std::vector<Index> indices(offsets.size());
+  std::vector<RimCell<dim>> rim;
+  slab.for_cells(first_layer, end_layer, [&](const auto &place) {
+    const Index first =
+        degree * std::inner_product(place.begin(), place.end(), strides.begin(), 0U);
+    for (std::size_t i = 0; i < indices.size(); ++i)
+      indices[i] = first + offsets[i];
+    const bool is_own = place[0] >= slab.from && place[0] < slab.to;
+    if (is_own)
+      space.by_cell.insert(space.by_cell.end(), indices.begin(), indices.end());
+    decltype(RimCell<dim>::ids) ids{};
+    for (unsigned face = 0; face < ids.size(); ++face)
+      if (slab.is_on_side(place, face))
+        ids[face] = face;
+    if (ids != decltype(ids){})
+      rim.push_back({space.mesh.geometry_in_box(place), indices, ids, is_own});
+  });
+  return rim;
 }
 
-/// From left to right, which makes the matrices bands. A triangulation and a DoFHandler would take
-/// a quarter of a solve's time for this.
-std::vector<RimCell<1>> enumerate(Space<1> &space) {
-  const Mesh<1> &mesh = space.mesh;
-  const unsigned degree = space.element.degree;
-  const Index size = mesh.n_cells() * degree + 1;
-  space.owned = space.relevant = range_of(size, 0, size);
-  space.constraints.reinit(space.relevant);
-  space.by_cell.reserve(std::size_t{mesh.n_cells()} * space.per_cell);
-  std::vector<RimCell<1>> rim;
-  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
-    for (unsigned i = 0; i <= degree; ++i) // the element has its two vertices first
-      space.by_cell.push_back(cell * degree + (i < 2 ? i * degree : i - 1));
-    if (!mesh.at_boundary(cell))
-      continue;
-    const Indices indices = space.indices(cell);
-    rim.push_back({mesh.geometry(cell), {indices.begin(), indices.end()}, {}});
-    for (const auto &face : mesh.boundary_faces(cell))
-      rim.back().ids[face.number] = face.id;
-  }
-  return rim;
+template <int dim>
+std::vector<RimCell<dim>> enumerate(Space<dim> &space) {
+  if constexpr (dim > 1)
+    if (!space.mesh.slab())
+      return Enumerator<dim>(space).list_cells();
+  return number_slab(space);
 }
 
 void mark_constrained(Numbering &space) {

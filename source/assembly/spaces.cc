@@ -17,7 +17,6 @@ Spaces<dim>::Spaces(std::shared_ptr<Mesh<dim>> mesh, unsigned degree, TestSpace 
         std::make_unique<Space<dim>>(*shared_mesh, degree + 1, problem, BoundaryValues::zero);
   if (test_space == TestSpace::bubbles)
     enriched_element = std::make_unique<dealii::FE_Q_Hierarchical<dim>>(2);
-  shared_mesh->release_triangulation();
   std::vector<Point<dim>> places;
   for (const auto &source : problem.point_sources)
     places.push_back(source.place);

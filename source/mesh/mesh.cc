@@ -1,40 +1,59 @@
 #include <layerfem/mesh/mesh.h>
 
 #include <layerfem/mesh/adaptive_grid.h>
-#include <layerfem/mesh/box_triangulation.h>
 
 #include <deal.II/base/mpi.h>
 #include <deal.II/distributed/shared_tria.h>
 
 namespace layerfem {
 
+// Cells and vertices run along the last axis first, as the unknowns do.
 template <int dim>
 Mesh<dim>::Mesh(Nodes box, MPI_Comm ranks) : nodes(std::move(box)), ranks(ranks) {
-  const unsigned layers = nodes[0].size() - 1;
-  if constexpr (dim == 1) { // an interval is on one rank, and its tables need no triangulation
-    own_slab = Slab{0, layers, 0};
-    points = std::vector<Point<dim>>(nodes[0].begin(), nodes[0].end());
-    corners.resize(layers);
-    for (unsigned cell = 0; cell < layers; ++cell)
-      corners[cell] = {cell, cell + 1};
-    boundary = {{0, 0, 0}, {layers - 1, 1, 1}};
-    touches_boundary.resize(layers);
-    touches_boundary.front() = touches_boundary.back() = true;
-    global_cells = layers;
-    return;
-  }
+  Slab slab;
+  for (int d = 0; d < dim; ++d)
+    slab.counts[d] = nodes[d].size() - 1;
   const std::size_t parts = dealii::Utilities::MPI::n_mpi_processes(ranks);
   const std::size_t part = dealii::Utilities::MPI::this_mpi_process(ranks);
-  // Refining a coarse triangulation is faster than creating a fine one. Slabs consist
-  // of whole coarse cells, so there must be enough of those to give the ranks equal shares.
-  unsigned refinements = std::min(halvings_of(box_size()), 3U);
-  while (refinements > 0 && layers >> refinements < 16 * (parts - 1))
-    --refinements;
-  const auto start_of = [&](std::size_t rank) {
-    return static_cast<unsigned>((layers >> refinements) * rank / parts << refinements);
-  };
-  own_slab = Slab{start_of(part), start_of(part + 1), refinements};
-  list_cells();
+  slab.from = slab.counts[0] * part / parts;
+  slab.to = slab.counts[0] * (part + 1) / parts;
+  own_slab = slab;
+
+  std::array<unsigned, dim> strides;
+  unsigned vertex_count = 1;
+  for (int d = dim - 1; d >= 0; --d) {
+    strides[d] = vertex_count;
+    vertex_count *= (d == 0 ? slab.to - slab.from : slab.counts[d]) + 1;
+  }
+  points.resize(vertex_count);
+  corners.reserve(vertex_count);
+  slab.for_cells(slab.from, slab.to, [&](const typename Slab::Place &place) {
+    for (unsigned face = 0; face < 2 * dim; ++face)
+      if (slab.is_on_side(place, face))
+        boundary.push_back({n_cells(), face, face});
+    auto &indices = corners.emplace_back();
+    for (unsigned v = 0; v < indices.size(); ++v) {
+      Point<dim> point;
+      for (int d = 0; d < dim; ++d) {
+        const unsigned line = place[d] + (v >> d & 1U);
+        indices[v] += strides[d] * (d == 0 ? line - slab.from : line);
+        point[d] = nodes[d][line];
+      }
+      points[indices[v]] = point;
+    }
+  });
+  finish_tables();
+}
+
+template <int dim>
+CellGeometry<dim> Mesh<dim>::geometry_in_box(const typename Slab::Place &place) const {
+  Point<dim> lower;
+  Point<dim> upper;
+  for (int d = 0; d < dim; ++d) {
+    lower[d] = nodes[d][place[d]];
+    upper[d] = nodes[d][place[d] + 1];
+  }
+  return CellGeometry<dim>::box(lower, upper);
 }
 
 template <int dim>
@@ -48,41 +67,6 @@ Mesh<dim>::Mesh(std::unique_ptr<Triangulation> forest,
                 std::shared_ptr<const AdaptiveGrid<dim>> grid)
     : ranks(forest->get_communicator()), cells(std::move(forest)), adaptive_grid(std::move(grid)) {
   list_cells();
-}
-
-template <int dim>
-auto Mesh<dim>::triangulation() const -> const Triangulation & {
-  if (!cells) {
-    const unsigned layers = nodes[0].size() - 1;
-    const unsigned margin = 1U << own_slab->refinements;
-    cells = std::make_unique<Triangulation>();
-    fill_lattice(*cells, box_size(), std::max(own_slab->from, margin) - margin,
-                 std::min(own_slab->to + margin, layers), own_slab->refinements);
-  }
-  return *cells;
-}
-
-template <int dim>
-MeshSize Mesh<dim>::box_size() const {
-  MeshSize size;
-  size.counts.resize(dim);
-  for (int d = 0; d < dim; ++d)
-    size.counts[d] = nodes[d].size() - 1;
-  return size;
-}
-
-template <int dim>
-void Mesh<dim>::release_triangulation() const {
-  if (own_slab)
-    cells.reset();
-}
-
-template <int dim>
-bool Mesh<dim>::owns(const CellIterator<dim> &cell) const {
-  if (!own_slab)
-    return cell->is_locally_owned();
-  const double layer = cell->vertex(0)[0];
-  return layer >= own_slab->from && layer < own_slab->to;
 }
 
 template <int dim>
@@ -148,7 +132,7 @@ void Mesh<dim>::list_cells() {
   place_vertices();
   corners.reserve(cells->n_active_cells());
   for (const auto &cell : cells->active_cell_iterators()) {
-    if (!owns(cell))
+    if (!cell->is_locally_owned())
       continue;
     for (unsigned face = 0; face < 2 * dim; ++face)
       if (const auto id = boundary_id(cell, face))
@@ -160,13 +144,17 @@ void Mesh<dim>::list_cells() {
       grid_cells.push_back(cell->active_cell_index());
       bends.push_back(bend_of(cell));
     }
-    if constexpr (dim > 1)
-      if (!own_slab) {
-        auto &bits = splits.emplace_back();
-        for (const unsigned line : cell->line_indices())
-          bits |= (cell->line(line)->has_children() ? 1U : 0U) << line;
-      }
+    if constexpr (dim > 1) {
+      auto &bits = splits.emplace_back();
+      for (const unsigned line : cell->line_indices())
+        bits |= (cell->line(line)->has_children() ? 1U : 0U) << line;
+    }
   }
+  finish_tables();
+}
+
+template <int dim>
+void Mesh<dim>::finish_tables() {
   touches_boundary.assign(n_cells(), false);
   for (const auto &face : boundary)
     touches_boundary[face.cell] = true;

@@ -38,7 +38,7 @@ std::shared_ptr<Mesh<dim>> make_mesh(const Problem<dim> &problem, const MeshSett
   if (ranks == 1 || size.along(0) >= thinnest_slab * ranks)
     return std::make_shared<Mesh<dim>>(std::move(nodes), solving_ranks);
   auto forest = std::make_unique<dealii::parallel::distributed::Triangulation<dim>>(solving_ranks);
-  fill_lattice(*forest, size, 0, size.along(0), halvings_of(size));
+  fill_lattice(*forest, size);
   return std::make_shared<Mesh<dim>>(std::move(forest), std::move(nodes));
 }
 

@@ -97,7 +97,6 @@ std::vector<std::optional<double>> ErrorMeter<dim>::measure(const Solution<dim> 
   prepare_supremum(1, &Norm::transport_supremum, 1);
   const bool needs_vertices =
       std::any_of(needed.begin(), needed.end(), [&](auto i) { return norms[i].uses_vertices; });
-  mesh.release_triangulation();
   loop_over_cells<CellErrors<dim>>(
       mesh.n_cells(), chunk_sizes[dim - 1],
       [&](CellErrors<dim> &errors, unsigned cell) { sums.add(cell, errors.on(cell), needed); },

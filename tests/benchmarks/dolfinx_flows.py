@@ -76,7 +76,7 @@ def hill(cells, steps):
     u, v = ufl.TrialFunction(space), ufl.TestFunction(space)
     flow = 1e-4 * inner(grad(u), grad(v)) + dot(ufl.as_vector((-y, x)), grad(u)) * v
     half_step = fem.Constant(domain, np.pi / 4 / int(steps))
-    now, work = fem.Function(space), fem.Function(space)
+    work = fem.Function(space)
     fixed = [fem.dirichletbc(work, boundary)]
     left, right = (petsc.assemble_matrix(fem.form((u * v + sign * half_step * flow) * dx), fixed)
                    for sign in (1, -1))
@@ -86,7 +86,9 @@ def hill(cells, steps):
     solver.setOperators(left)
     solver.setType("preonly")
     solver.pc.setType("lu")
-    now.x.array[:] = np.exp(-((nodes[:, 0] - 0.4) ** 2 + nodes[:, 1] ** 2) / 0.02)
+    # layerfem too starts from the projection of the initial value.
+    now = petsc.LinearProblem(u * v * dx, ufl.exp(-((x - 0.4) ** 2 + y ** 2) / 0.02) * v * dx, fixed,
+                              petsc_options=SOLVERS["gmres-ilu"]).solve()
     for _ in range(int(steps)):
         right.mult(now.vector, work.vector)
         solver.solve(work.vector, now.vector)

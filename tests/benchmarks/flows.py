@@ -1,5 +1,4 @@
 """Flows that users bring, beside DOLFINx and FreeFEM: closed streamlines, 3D, time and layers."""
-import math
 import pathlib
 import sys
 
@@ -17,7 +16,6 @@ VORTEX = dict(dimension=2, velocity="2*y*(1 - x^2); -2*x*(1 - y^2)", source=0, l
               dirichlet="all: 0; right: 1", probes="0, 0; 0.75, 0; 0, -0.875", cells=512)
 PIPE = """SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 2, 0, 0, 0.5};
 Mesh.SubdivisionAlgorithm = 2;"""
-HILL_PROBES = np.array([(0, 0.375), (0.125, 0.375), (-0.125, 0.4375)])
 LAYERS = known_solutions.Known(
     "(x - exp((x - 1)/eps))*(y - exp((y - 1)/eps))",
     dict(dimension=2, velocity="1; 1", source="x - exp((x - 1)/eps) + y - exp((y - 1)/eps)",
@@ -49,18 +47,19 @@ def flows(bench):
 
 
 def turning_hill(bench):
-    """Each takes about the fewest steps with which the error in time is below that in space."""
+    """Each takes about the fewest steps with which the error in time is below 1e-4."""
     heading("A quarter turn of the hill on 256^2 cells, on one core", "Solver", "Steps", "Cost",
-            "Error", "Time ratio")
-    exact = time_problems.hill(HILL_PROBES, math.pi / 2, 1e-4)
-    ours = bench.solve(**dict(time_problems.HILL, end="pi/2"), cells=256, methods="galerkin",
-                       step="pi/2/32", outputs=1,
-                       probes="; ".join(f"{x}, {y}" for x, y in HILL_PROBES))
+            "Error in time", "Time ratio")
+    case = dict(time_problems.HILL, end="pi/2", cells=256, methods="galerkin", outputs="pi/2",
+                probes="0, 0.375; 0.125, 0.375; -0.125, 0.4375")
+    bench.once([PROGRAM, bench.write("case", step="pi/2/80", **case, solutions="false")])
+    settled = probe_values(bench)
+    ours = bench.solve(step="pi/2/20", **case)
     line("layerfem", bench.rows()[0]["time_steps"], ours,
-         f"{np.abs(probe_values(bench)[-3:] - exact).max():.0e}", "")
+         f"{np.abs(probe_values(bench) - settled).max():.0e}", "")
     bench.once([*DOLFINX, "hill", 4, 1])
-    theirs = bench.best([*DOLFINX, "hill", 256, 240])
-    line("DOLFINx, Crank-Nicolson", 240, theirs, f"{np.abs(theirs.numbers - exact).max():.0e}",
+    theirs = bench.best([*DOLFINX, "hill", 256, 400])
+    line("DOLFINx, Crank-Nicolson", 400, theirs, f"{np.abs(theirs.numbers - settled).max():.0e}",
          f"{theirs.seconds / ours.seconds:.2f}")
 
 

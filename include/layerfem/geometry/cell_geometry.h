@@ -225,16 +225,21 @@ struct CellGeometry {
 
   /// Entry [k][d] is the derivative of coordinate k along the unit cell's direction d.
   Tensor<2, dim> jacobian(const Position<dim> &unit) const {
-    Tensor<2, dim> result;
+    std::array<std::array<double, 2>, dim> hats;
     for (int d = 0; d < dim; ++d)
+      hats[d] = {static_cast<double>(1 - unit[d]), static_cast<double>(unit[d])};
+    Tensor<2, dim> result;
+#pragma GCC unroll 3
+    for (int d = 0; d < dim; ++d)
+#pragma GCC unroll 8
       for (unsigned v = 0; v < n_vertices; ++v)
         if ((v >> d & 1U) == 0) {
           double weight = 1;
           for (int other = 0; other < dim; ++other)
             if (other != d)
-              weight *= static_cast<double>((v >> other & 1U) != 0 ? unit[other] : 1 - unit[other]);
+              weight *= hats[other][v >> other & 1U];
           for (int k = 0; k < dim; ++k)
-            result[k][d] += weight * edge(v, d)[k];
+            result[k][d] += weight * (vertices[v | 1U << d][k] - vertices[v][k]);
         }
     for (int d = 0; d < dim && is_curved(); ++d) {
       Bend::Powers orders{};

@@ -16,19 +16,17 @@ inline unsigned halvings_of(const MeshSize &size) {
   return halvings;
 }
 
-/// Fills with unit cells: `size` of them a direction, but along x the layers `from` to `to`.
+/// Fills with unit cells, from as few coarse cells as can be refined to them.
 template <int dim>
-void fill_lattice(dealii::Triangulation<dim> &triangulation, const MeshSize &size, unsigned from,
-                  unsigned to, unsigned refinements) {
-  dealii::Point<dim> near;
+void fill_lattice(dealii::Triangulation<dim> &triangulation, const MeshSize &size) {
+  const unsigned refinements = halvings_of(size);
   dealii::Point<dim> far;
   std::vector<unsigned> coarse_cells(dim);
   for (int d = 0; d < dim; ++d) {
-    near[d] = d == 0 ? from : 0;
-    far[d] = d == 0 ? to : size.along(d);
-    coarse_cells[d] = static_cast<unsigned>(far[d] - near[d]) >> refinements;
+    far[d] = size.along(d);
+    coarse_cells[d] = size.along(d) >> refinements;
   }
-  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, coarse_cells, near, far);
+  dealii::GridGenerator::subdivided_hyper_rectangle(triangulation, coarse_cells, {}, far);
   triangulation.refine_global(refinements);
 }
 

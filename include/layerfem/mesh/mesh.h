@@ -1,4 +1,4 @@
-// A triangulation, with its cells as plain tables.
+// A mesh, with its cells as plain tables.
 #pragma once
 
 #include <layerfem/problem/problem.h>
@@ -18,11 +18,12 @@ class AdaptiveGrid;
 template <int dim>
 using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
 
-/// A triangulation, and this rank's cells of it as plain tables, numbered in its order. In 1D cells
-/// and vertices run from left to right.
+/// This rank's cells as plain tables. A box in slabs has nothing else, since a triangulation would
+/// take a quarter of a solve's time. Every other mesh is a forest: a triangulation of deal.II, in
+/// whose order the cells are numbered. In 1D cells and vertices run from left to right.
 ///
-/// The triangulation of a box is a lattice, whose coordinate i stands for nodes[d][i]. So it can
-/// grow from a few coarse cells, however it is graded.
+/// The forest of a box is a lattice, whose coordinate i stands for nodes[d][i]. So it can grow from
+/// a few coarse cells, however it is graded.
 template <int dim>
 class Mesh {
 public:
@@ -36,12 +37,27 @@ public:
   };
   /// The layers of a box, along x, that belong to this rank.
   struct Slab {
-    unsigned from;
-    unsigned to;
-    unsigned refinements; ///< of the coarse cells that it is made of
+    using Place = std::array<unsigned, dim>; ///< of a cell, counted from the box's lower corner
+
+    Place counts{}; ///< of the whole box's cells
+    unsigned from = 0;
+    unsigned to = 0;
+
+    bool is_on_side(const Place &place, unsigned face) const {
+      return place[face / 2] == (face % 2 == 0 ? 0 : counts[face / 2] - 1);
+    }
+    /// Visits the cells of some layers, in the mesh's order.
+    template <typename Visit>
+    void for_cells(unsigned first_layer, unsigned end_layer, const Visit &visit) const {
+      for (Place place{first_layer}; place[0] < end_layer;) {
+        visit(place);
+        for (int d = dim - 1; ++place[d] == counts[d] && d > 0; --d)
+          place[d] = 0;
+      }
+    }
   };
 
-  /// A box in slabs. Each rank has a serial triangulation of its own and of the cells next to it.
+  /// A box in slabs.
   Mesh(Nodes nodes, MPI_Comm ranks);
   /// A forest, which knows its cells' owners. `nodes` is empty unless it is a lattice.
   Mesh(std::unique_ptr<Triangulation> forest, Nodes nodes);
@@ -66,32 +82,31 @@ public:
   /// A bit for each of the cell's edges that has a hanging node in its middle.
   unsigned split_edges(unsigned cell) const { return splits.empty() ? 0 : splits[cell]; }
 
-  /// Made anew if it was released.
-  const Triangulation &triangulation() const;
-  /// A slab's triangulation takes more memory than a solve does, which needs only the tables.
-  void release_triangulation() const;
   /// Null unless the mesh was made from one.
   const std::shared_ptr<const AdaptiveGrid<dim>> &grid() const { return adaptive_grid; }
   unsigned cell_in_grid(unsigned cell) const { return grid_cells[cell]; }
 
   /// Empty for a forest.
   const std::optional<Slab> &slab() const { return own_slab; }
-  bool owns(const CellIterator<dim> &cell) const;
+  CellGeometry<dim> geometry_in_box(const typename Slab::Place &place) const;
+
+  /// These three are for a forest.
+  const Triangulation &triangulation() const { return *cells; }
   CellGeometry<dim> geometry(const CellIterator<dim> &cell) const;
   /// Empty for a face inside the domain, unless the mesh file numbers it.
   std::optional<unsigned> boundary_id(const CellIterator<dim> &cell, unsigned face) const;
 
 private:
   Point<dim> real_point(Point<dim> vertex) const;
-  MeshSize box_size() const;
   void place_vertices();
   const Bend *bend_of(const CellIterator<dim> &cell) const;
   void list_cells();
+  void finish_tables();
 
   Nodes nodes;
   MPI_Comm ranks;
   std::optional<Slab> own_slab;
-  mutable std::unique_ptr<Triangulation> cells;
+  std::unique_ptr<Triangulation> cells;
 
   std::size_t global_cells = 0;
   std::vector<Point<dim>> points;
