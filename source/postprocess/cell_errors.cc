@@ -51,9 +51,10 @@ void CellErrors<dim>::add_transport(OnCell &here) {
 }
 
 // The top coefficients of the exact solution are tiny, so their squares are not worth more points.
+// On a fine mesh the error is mostly quadratic, and then three points integrate its square.
 template <int dim>
 unsigned CellErrors<dim>::rule_degree(unsigned exact_degree, unsigned coefficient_degree) const {
-  return exact_degree + degree + 3 + coefficient_degree;
+  return (exact_degree == 2 ? 5 : exact_degree + degree + 3) + coefficient_degree;
 }
 
 template <int dim>

@@ -21,9 +21,9 @@ struct Sample {
 };
 
 template <int dim>
-class Sampler {
+class LineWalker {
 public:
-  Sampler(const Segment<dim> &segment, const Solution<dim> &solution, double slack)
+  LineWalker(const Segment<dim> &segment, const Solution<dim> &solution, double slack)
       : segment(segment), mesh(solution.spaces->mesh()), series(solution), slack(slack) {}
 
   Point<dim> at(double t) const {
@@ -98,7 +98,7 @@ Segment<dim>::Segment(const NamedFormula &given, const Problem<dim> &problem) : 
 
 template <int dim>
 SampledLine sample_line(const Segment<dim> &segment, const Solution<dim> &solution, double slack) {
-  Sampler<dim> sampler(segment, solution, slack);
+  LineWalker<dim> sampler(segment, solution, slack);
   std::vector<double> places;
   for (unsigned i = 0; i <= even_steps; ++i)
     places.push_back(static_cast<double>(i) / even_steps);
