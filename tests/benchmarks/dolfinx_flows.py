@@ -87,7 +87,8 @@ def hill(cells, steps):
     solver.setType("preonly")
     solver.pc.setType("lu")
     # layerfem too starts from the projection of the initial value.
-    now = petsc.LinearProblem(u * v * dx, ufl.exp(-((x - 0.4) ** 2 + y ** 2) / 0.02) * v * dx, fixed,
+    initial = ufl.exp(-((x - 0.4) ** 2 + y ** 2) / 0.02)
+    now = petsc.LinearProblem(u * v * dx, initial * v * dx, fixed,
                               petsc_options=SOLVERS["gmres-ilu"]).solve()
     for _ in range(int(steps)):
         right.mult(now.vector, work.vector)

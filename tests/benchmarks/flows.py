@@ -47,7 +47,7 @@ def flows(bench):
 
 
 def turning_hill(bench):
-    """Each takes about the fewest steps with which the error in time is below 1e-4."""
+    """Both take enough steps for an error in time of about 1e-4 or less."""
     heading("A quarter turn of the hill on 256^2 cells, on one core", "Solver", "Steps", "Cost",
             "Error in time", "Time ratio")
     case = dict(time_problems.HILL, end="pi/2", cells=256, methods="galerkin", outputs="pi/2",
