@@ -38,6 +38,7 @@ BatchOf<Number> each_once(const Operation &operation, const BatchOf<Number> &fir
                           const Others &...others) {
   const auto are_same = [&](unsigned i, unsigned j) {
     const auto in = [&](const auto &batch) { // by bits, since -0 is not 0 to every function
+      // NOLINTNEXTLINE(bugprone-suspicious-memory-comparison)
       return std::memcmp(static_cast<const void *>(&batch.values[i]), &batch.values[j],
                          sizeof(Number)) == 0;
     };
