@@ -69,3 +69,10 @@ target_link_libraries(layerfem_dependencies INTERFACE ${DEAL_II_LIBRARIES_${deal
                       ${MUPARSER_LIBRARY} Boost::serialization Threads::Threads
                       ${DEFLATE_LIBRARY} LibLZMA::LibLZMA ${LZ4_LIBRARY})
 target_link_options(layerfem_dependencies INTERFACE LINKER:--as-needed)
+
+# GNU ld takes half a minute to link against deal.II's many libraries, and gold two seconds.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -fuse-ld=gold LAYERFEM_HAS_GOLD)
+if(LAYERFEM_HAS_GOLD AND NOT CMAKE_EXE_LINKER_FLAGS MATCHES "-fuse-ld")
+  target_link_options(layerfem_dependencies INTERFACE -fuse-ld=gold)
+endif()
