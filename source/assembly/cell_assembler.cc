@@ -152,15 +152,7 @@ void CellAssembler<dim>::project_coefficients(const CellGeometry<dim> &geometry)
     return;
   if (problem.is_transient())
     capacities = projected_field(*problem.capacity, fine_quadrature, quadrature, rule.points);
-  project(problem.reaction(), [](auto &k, double value) { k.c = value; });
-  for (int d = 0; d < dim; ++d)
-    project(problem.velocity(d), [&](auto &k, double value) {
-      k.b[d] = value;
-      k.carried[d] = k.is_conservative ? value : 0;
-    });
-  const Diffusion<dim> &a = problem.diffusion();
-  for (std::size_t i = 0; i < a.components().size(); ++i)
-    project(a.components()[i], [&](auto &k, double value) { a.set(k.a, i, value); });
+  problem.for_operator_fields(project);
 }
 
 // A source is one more point of quadrature, for the load alone. On a cell's border it lies in no

@@ -36,7 +36,7 @@ public:
       add_cell(cell);
     grid.fields.push_back({"u", us});
     if (reference != nullptr) {
-      GridData::Column exact{reference->kind == "numerical" ? "reference" : "exact", {}};
+      GridData::Column exact{reference->label(), {}};
       GridData::Column error{"error", {}};
       for (std::size_t i = 0; i < us.size(); ++i) {
         Position<dim> x;

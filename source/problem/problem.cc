@@ -216,13 +216,16 @@ std::vector<const Field<dim> *> Problem<dim>::coefficients() const {
 }
 
 template <int dim>
+void Problem<dim>::set_divergences(const Position<dim> &x, Coefficients<dim> &k) const {
+  k.div_a = div_a(x);
+  k.div_carried = is_conservative ? div_b(x) : 0;
+}
+
+template <int dim>
 Coefficients<dim> Problem<dim>::coefficients_at(const Position<dim> &x) const {
-  Coefficients<dim> k{diffusion().at(x),   div_a(x),          velocity_at(x),
-                      reaction().value(x), source().value(x), is_conservative};
-  if (is_conservative) {
-    k.carried = k.b;
-    k.div_carried = div_b(x);
-  }
+  Coefficients<dim> k{{}, {}, {}, 0, source().value(x), is_conservative};
+  for_operator_fields([&](const Field<dim> &field, const auto &set) { set(k, field.value(x)); });
+  set_divergences(x, k);
   return k;
 }
 
@@ -231,13 +234,10 @@ Coefficients<dim> Problem<dim>::given_at(const Position<dim> &x, const State<dim
   const auto value = [&](const Field<dim> &field) {
     return field.law ? field.law->template at<dim>(x, state).value : field.value(x);
   };
-  Coefficients<dim> k{{}, {}, {}, value(reaction()), value(source())};
-  for (std::size_t i = 0; i < diffusion().components().size(); ++i)
-    diffusion().set(k.a, i, value(diffusion().components()[i]));
-  for (int d = 0; d < dim; ++d) {
+  Coefficients<dim> k{{}, {}, {}, 0, value(source())};
+  for_operator_fields([&](const Field<dim> &field, const auto &set) { set(k, value(field)); });
+  for (int d = 0; d < dim; ++d)
     k.a[d][d] += added_diffusion;
-    k.b[d] = value(velocity(d));
-  }
   return k;
 }
 

@@ -67,22 +67,13 @@ const std::vector<State<dim>> &Sampler<dim>::states(const Field<dim> &field) {
 template <int dim>
 void Sampler<dim>::get_operator(const Problem<dim> &problem, std::vector<Coefficients<dim>> &k) {
   k.assign(positions.size(), {{}, {}, {}, 0, 0, problem.is_conservative});
-  const auto fill = [&](const Field<dim> &field, const auto &set) {
+  problem.for_operator_fields([&](const Field<dim> &field, const auto &set) {
     if (field.is_zero())
       return;
     auto next = k.begin();
     for (const double value : values(field))
       set(*next++, value);
-  };
-  const Diffusion<dim> &a = problem.diffusion();
-  for (std::size_t i = 0; i < a.components().size(); ++i)
-    fill(a.components()[i], [&](auto &here, double value) { a.set(here.a, i, value); });
-  for (int d = 0; d < dim; ++d)
-    fill(problem.velocity(d), [&](auto &here, double value) {
-      here.b[d] = value;
-      here.carried[d] = here.is_conservative ? value : 0;
-    });
-  fill(problem.reaction(), [](auto &here, double value) { here.c = value; });
+  });
 }
 
 template <int dim>
@@ -90,13 +81,11 @@ void Sampler<dim>::get_coefficients(const Problem<dim> &problem,
                                     std::vector<Coefficients<dim>> &k) {
   get_operator(problem, k);
   const std::vector<double> &f = values(problem.source());
-  const bool has_div_a = !problem.diffusion().is_constant() || !problem.is_cartesian();
+  const bool has_divergences = problem.has_divergences();
   for (std::size_t q = 0; q < k.size(); ++q) {
     k[q].f = f[q];
-    if (has_div_a)
-      k[q].div_a = problem.div_a(positions[q]);
-    if (problem.is_conservative)
-      k[q].div_carried = problem.div_b(positions[q]);
+    if (has_divergences)
+      problem.set_divergences(positions[q], k[q]);
   }
 }
 

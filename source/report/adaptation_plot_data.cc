@@ -110,7 +110,7 @@ PlotData::Panel cut_across(const GridField<dim> &u, const Slope<dim> &slope,
   panel.from = reach(-slope.cell_width / 2);
   panel.to = reach(slope.cell_width / 2);
   if (reference != nullptr)
-    panel.reference.label = reference->kind == "numerical" ? "reference" : "exact";
+    panel.reference.label = reference->label();
   for (unsigned i = 0; i <= cut_points; ++i) {
     const double distance = panel.from + (panel.to - panel.from) * i / cut_points;
     const double value = u.value(at(distance));

@@ -37,8 +37,7 @@ PlotData plot_data_of(const Problem<dim> &problem, const Solution<dim> &solution
   panel.axis_label = "x";
   panel.from = problem.lower[0];
   panel.to = problem.upper[0];
-  panel.reference.label =
-      reference != nullptr && reference->kind == "numerical" ? "reference" : "exact";
+  panel.reference.label = reference != nullptr ? reference->label() : "exact";
   auto x = position_of(middle);
   for (std::size_t i = 0; i < cut.size(); ++i) {
     x[0] = axes[0][i];

@@ -10,10 +10,7 @@ PlotData plot_data_of(const Problem<1> &problem, const Solution<1> &solution,
   const Profile u = profile_of(solution);
   LabelledProfile exact;
   if (reference != nullptr)
-    exact = {reference->kind == "numerical" ? "reference"
-             : reference->kind == "reduced" ? "w"
-                                            : "exact",
-             &reference->u.profile()};
+    exact = {reference->kind == "reduced" ? "w" : reference->label(), &reference->u.profile()};
   if (limit == Limit::true_solution || !has_reduced_pair(problem))
     return profile_plot(u, exact, {});
   const Profile w = reduced_solution(problem, true);

@@ -79,14 +79,18 @@ void draw_panel(Script &script, const Series &solution, const PlotData::Panel &p
   script.plot();
 }
 
+/// Height over width. A long thin domain is stretched, so that it can be seen.
+double aspect_of(const PlotData::Map &map) {
+  return std::clamp((map.y.back() - map.y.front()) / (map.x.back() - map.x.front()), 0.2, 3.0);
+}
+
 /// In the colours of viridis, whose lightness rises evenly.
 void draw_map(Script &script, const PlotData::Map &map, double size) {
   Extent values;
   for (const double value : map.values)
     values.include(value);
   const Extent colours = range_around(values, size, 0);
-  const double aspect =
-      std::clamp((map.y.back() - map.y.front()) / (map.x.back() - map.x.front()), 0.2, 3.0);
+  const double aspect = aspect_of(map);
   const double width = std::min(map_width, frame_height / aspect);
   const double height = aspect * width;
   const double left = map_left + (map_width - width) / 2;
@@ -116,8 +120,7 @@ void draw_map(Script &script, const PlotData::Map &map, double size) {
 } // namespace
 
 std::string mesh_script(const std::string &name, const Polyline &edges, const PlotData::Map &map) {
-  const double aspect =
-      std::clamp((map.y.back() - map.y.front()) / (map.x.back() - map.x.front()), 0.2, 3.0);
+  const double aspect = aspect_of(map);
   const double width = std::min(panel_width + 60, (frame_height + 40) / aspect);
   const Axis x("x", {map.x.front(), map.x.back()}, width);
   const Axis y("y", {map.y.front(), map.y.back()}, aspect * width);

@@ -12,8 +12,9 @@ namespace {
 /// Fill is dropped below this share of its row's largest entry, times the row's length: fill in
 /// long rows, as in 3D, costs more than the iterations that it saves.
 constexpr double drop_tolerance = 5.5e-5;
-/// Longer rows, as all are in 3D, are fastest with a tolerance that is four times larger still.
+/// Longer rows, as all are in 3D, are fastest with a tolerance that is larger still.
 constexpr unsigned longest_plain_row = 25;
+constexpr double long_row_factor = 4;
 
 /// The rows of other ranks that stand for the matrix's foreign columns, by global columns.
 Epetra_CrsMatrix borrowed_rows(const Epetra_CrsMatrix &matrix) {
@@ -41,7 +42,8 @@ public:
     insert(column);
     largest = std::max(largest, std::abs(value));
     ++given;
-    threshold = (given > longest_plain_row ? 4 : 1) * drop_tolerance * given * largest;
+    threshold =
+        (given > longest_plain_row ? long_row_factor : 1) * drop_tolerance * given * largest;
   }
 
   void subtract(int column, double value) {

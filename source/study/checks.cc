@@ -49,7 +49,7 @@ void visit_cells(const Problem<dim> &problem,
                  const std::array<std::vector<double>, std::size_t{dim}> &nodes,
                  const MeshSize &size, const CellFormula<dim> &formula, const Visit &visit) {
   if (problem.file) {
-    for (std::size_t i = 0; i < problem.file->cells.size(); ++i)
+    for (std::size_t i = 0; i < (formula.is_constant() ? 1 : problem.file->cells.size()); ++i)
       visit(problem.file_cell(i).centre(),
             std::ldexp(problem.file_cell(i).size(), -static_cast<int>(size.n())));
     return;

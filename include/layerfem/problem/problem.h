@@ -58,9 +58,29 @@ public:
       b[d] = velocity(d).value(x);
     return b;
   }
+  /// Calls `visit(field, set)` for each component of a, b and c. `set(k, value)` puts a value of
+  /// that field in its places among the coefficients k.
+  template <typename Visit>
+  void for_operator_fields(const Visit &visit) const {
+    const Diffusion<dim> &a = diffusion();
+    for (std::size_t i = 0; i < a.components().size(); ++i)
+      visit(a.components()[i], [&](Coefficients<dim> &k, double value) { a.set(k.a, i, value); });
+    for (int d = 0; d < dim; ++d)
+      visit(velocity(d), [d](Coefficients<dim> &k, double value) {
+        k.b[d] = value;
+        k.carried[d] = k.is_conservative ? value : 0;
+      });
+    visit(reaction(), [](Coefficients<dim> &k, double value) { k.c = value; });
+  }
+
   /// The divergences, in the problem's coordinates.
   double div_b(const Position<dim> &x) const;
   Tensor<1, dim> div_a(const Position<dim> &x) const;
+  /// Whether the equation has a term in either of them.
+  bool has_divergences() const {
+    return is_conservative || !diffusion().is_constant() || !this->is_cartesian();
+  }
+  void set_divergences(const Position<dim> &x, Coefficients<dim> &k) const;
 
   bool is_transient() const { return capacity.has_value(); }
   /// Changes all but the `integrals`. Throws InputError if a formula fails at that time.

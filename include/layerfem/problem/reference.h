@@ -14,6 +14,9 @@ struct Reference {
   /// "given" by the user, "exact" from f, "reduced" for eps = 0, or "numerical".
   std::string kind;
   double accuracy = 0; ///< of a numerical one: its estimated largest error
+
+  /// Its name in plots and solution files.
+  std::string label() const { return kind == "numerical" ? "reference" : "exact"; }
 };
 
 } // namespace layerfem
