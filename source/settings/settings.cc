@@ -1,6 +1,7 @@
 #include <layerfem/settings/settings.h>
 
 #include <layerfem/data/data_file.h>
+#include <layerfem/input/checksum.h>
 #include <layerfem/input/limits.h>
 #include <layerfem/input/parameter_file.h>
 #include <layerfem/input/text.h>
@@ -316,6 +317,11 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
   if (!knows_names || !knows_parts || !knows_domain || !knows_data || cases > limits::cases)
     faults.throw_if_any();
   const MeshSettings &mesh = settings.mesh;
+  if (settings.time.is_on()) {
+    const auto &all = settings.input_files; // the parameter files, then the data files
+    settings.data_checksum = checksum_of_files({all.begin() + files.size(), all.end()});
+    settings.mesh_checksum = checksum_of_files({mesh.file_entry.text});
+  }
   if (mesh.file) {
     settings.input_files.emplace_back(mesh.file_entry.text);
     for (const auto &warning : mesh.file->warnings)

@@ -114,6 +114,8 @@ void History<dim>::add(double time, const Solution<dim> &solution,
 
 template <int dim>
 void History<dim>::save(SavedNumbers &numbers) const {
+  numbers.put(range.low);
+  numbers.put(range.high);
   numbers.put(static_cast<double>(result.history.size()));
   for (const Moment &moment : result.history) {
     numbers.put(moment.time);
@@ -128,6 +130,7 @@ void History<dim>::save(SavedNumbers &numbers) const {
 template <int dim>
 void History<dim>::restore() {
   const Problem<dim> &problem = the_case.setup.problem;
+  range = {saved.get(), saved.get()};
   for (std::size_t count = saved.get_count(); count > 0; --count) {
     Moment moment{saved.get(), saved.get(), {}, {}};
     for (const auto &probe : the_case.setup.probes)

@@ -100,7 +100,7 @@ private:
     }
   }
 
-  CaseProducts solve_with_progress(const Case<dim> &the_case) const {
+  CaseProducts solve_with_progress(const Case<dim> &the_case) {
     const SolveName name(given, the_case.method.name, the_case.setup.problem.epsilon,
                          the_case.size());
     const bool is_long = dim > 1 ? given.mesh.tolerance > 0 || given.mesh.file ||
@@ -118,7 +118,7 @@ private:
         given.time.is_on() ? archive_for(name.file) : Archive());
   }
 
-  Archive archive_for(const std::string &name) const {
+  Archive archive_for(const std::string &name) {
     Archive archive{[this](Frame frame) {
       save_if_shared(frame.name(), frame.grid);
       on_first_rank([&] { listener->record_frame(std::move(frame)); });
@@ -129,8 +129,14 @@ private:
         on_first_rank([&] { listener->save_state(name, text); });
       };
     if (const auto text = ranks::broadcast(listener != nullptr ? listener->saved_state(name) : "");
-        !text.empty())
+        !text.empty()) {
       archive.saved_state = state_numbers(given, text);
+      if (has_other_data(given, text))
+        tell("other data",
+             {true, given.problem.data_entry.message(
+                        "a file has changed since the state was saved. The run goes on from "
+                        "results for its earlier content.")});
+    }
     return archive;
   }
 

@@ -6,14 +6,12 @@ import numpy as np
 import meshes
 import time_problems
 from harness import ALL_METHODS, ProgramTest, mpirun, read_rows
-from time_problems import BURGERS, COLUMN, HILL, STEEPENING, frames, largest_error
+from time_problems import BURGERS, COLUMN, HILL, STEEPENING, STIRRED, frames, largest_error
 
 # u_t + u_x - u_xx / 10 = 0
 DECAY = "exp(-0.9*t)*sin(3*(x - t))"
 TRAVELLING = dict(epsilon=0.1, source=0, initial_value=DECAY, dirichlet=f"all: {DECAY}",
                   exact_solution=DECAY, end=1, outputs=1, norms="L2")
-# With no flux at its ends and nothing that varies in x, the equation is an ordinary one.
-STIRRED = dict(diffusion=1, velocity=0, neumann="all: 0", cells=2, probes=0.5, norms="")
 
 
 def history(run, name):

@@ -3,12 +3,14 @@ import signal
 import subprocess
 import time
 import xml.etree.ElementTree as ElementTree
+import zlib
 
 import numpy as np
 
+import meshes
 import time_problems
 from harness import PROGRAM, ROOT, ProgramTest, mpirun, read_rows
-from time_problems import BURGERS, COLUMN, HILL, frames, largest_error
+from time_problems import BURGERS, COLUMN, HILL, STIRRED, frames, largest_error
 
 
 class Files(ProgramTest):
@@ -75,6 +77,54 @@ class Resuming(ProgramTest):
         self.assertEqual(len(list(frames(again.folder, again.rows[0]))), 20)
         state.write_text(text[:-9])
         self.assertIn("damaged", self.call(path, "--resume").stderr)
+
+    def test_a_changed_mesh_is_refused(self):
+        """Its nodes are as many as before, so the saved values would fit in number."""
+        def mesh(length):
+            return meshes.from_geometry(self.folder, "rod", 1, f"""
+                Point(1) = {{0, 0, 0}}; Point(2) = {{{length}, 0, 0}}; Line(1) = {{1, 2}};
+                Transfinite Curve{{1}} = 9;""")
+        path = self.write(**mesh(1), epsilon=1, end=0.5, outputs=0.5, methods="supg")
+        self.run_files([path])
+        self.run_files([path], "--resume", "--set", "Time/End=1")
+        mesh(2)
+        process = self.call(path, "--resume", "--set", "Time/End=2")
+        self.assertEqual(process.returncode, 2)
+        self.assertIn("is for another mesh", process.stderr)
+
+    def test_a_table_may_be_made_longer_with_a_warning(self):
+        """u' = q = 2 t."""
+        table = self.folder / "feed.csv"
+        table.write_text("t,q\n0,0\n1,2\n")
+        path = self.write(**STIRRED, data=table, source="q", end=0.5, outputs=0.5)
+        self.run_files([path])
+        same, = self.run_files([path], "--resume", "--set", "Time/End=1")
+        self.assertEqual(same.warnings, [])
+        table.write_text("t,q\n0,0\n1,2\n3,6\n")
+        longer, = self.run_files([path], "--resume", "--set", "Time/End=3")
+        self.assertIn("a file has changed", longer.warnings[0])
+        self.assert_close(longer.probes[-1].u, 9, 1e-9)
+
+    def test_an_overshoot_before_the_saved_state_is_still_reported(self):
+        """The front has left the interval long before t = 5."""
+        path = self.write(epsilon=1e-6, source=0, initial_value="x < 0.3", dirichlet="left: 1",
+                          neumann="right: 0", methods="supg", cells=32, end=5, outputs="0.2, 5")
+        for arguments in (), ("--resume", "--set", "Time/End=6"):
+            run, = self.run_files([path], *arguments)
+            self.assertIn("maximum principle", " ".join(run.warnings))
+
+    def test_a_state_of_version_1_is_read(self):
+        """u' = 1."""
+        path = self.write(**STIRRED, source=1, end=1, outputs=1)
+        run, = self.run_files([path])
+        state, = run.folder.glob("solutions/*/state")
+        header, line = state.read_text().split("\n", 1)
+        line = line.split(" ", 2)[2]
+        state.write_text(" ".join(["layerfem-state 1", *header.split()[2:5],
+                                   f"{zlib.crc32(line.encode())}\n{line}"]))
+        run, = self.run_files([path], "--resume", "--set", "Time/End=3")
+        self.assertEqual([probe.time for probe in run.probes], [1, 3])
+        self.assert_close(run.probes[-1].u, 3, 1e-12)
 
 
 class Examples(ProgramTest):

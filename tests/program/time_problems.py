@@ -19,6 +19,8 @@ STEEPENING_VALUES = -0.29437152, -0.89804964, -0.95815955  # from Basdevant and 
 COLUMN = dict(reaction=0.5, source=0, dirichlet="left: 1", upper_corner=2, end=1, norms="")
 HILL = dict(dimension=2, epsilon=1e-4, velocity="-y; x", source=0, lower_corner="-1; -1", norms="",
             initial_value="exp(-((x - 0.4)^2 + y^2)/0.02)", end="2*pi")
+# With no flux at its ends and nothing that varies in x, the equation is an ordinary one.
+STIRRED = dict(diffusion=1, velocity=0, neumann="all: 0", cells=2, probes=0.5, norms="")
 
 
 def wave(x, t, eps):

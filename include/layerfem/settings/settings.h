@@ -128,6 +128,9 @@ struct Settings {
   std::vector<std::filesystem::path> input_files;
   std::string parameter_text; ///< a file that repeats the run
   std::string identity;       ///< the entries that a resumed run must share with the one before
+  /// In time, checksums of what the mesh file and the data files hold.
+  unsigned mesh_checksum = 0;
+  unsigned data_checksum = 0;
   std::vector<std::string> warnings;
 
   std::size_t solves() const {
