@@ -17,11 +17,15 @@ namespace {
 constexpr double first_threshold = 0.7;
 /// The fine integration's threshold is so many times lower.
 constexpr double fine_factor = 10;
+/// That makes its steps about so many times shorter.
+constexpr double fine_step_ratio = 1.8;
 /// The fine error is taken to be at most a third of the rough one, and so at most half their gap.
 constexpr double gap_share = 0.5;
 /// Another method than the guide's may be the less accurate of the two.
 constexpr double gap_share_of_others = 1.3;
 constexpr unsigned most_passes = 6;
+/// If so many times more steps do not lower the error, further passes would not either.
+constexpr double telling_step_growth = 1.3;
 /// |u| surely reaches this share of what one linear step predicts.
 constexpr double sure_share = 0.1;
 /// By dimension, the limit for `Max unknowns = auto`. It is low, since time takes thousands of
@@ -130,7 +134,7 @@ private:
     else
       begin_first();
     if (is_checked)
-      fine.emplace(course, method, threshold / fine_factor);
+      fine.emplace(course, method, threshold / fine_factor).step_ratio = fine_step_ratio;
   }
 
   void advance_to(double output) {
@@ -158,6 +162,7 @@ private:
   }
 
   void reach(double output) {
+    double steps_before = 0;
     for (double before = HUGE_VAL;;) {
       advance_to(output);
       const double size = fine->scale();
@@ -168,11 +173,18 @@ private:
       const double estimate = error_now(size);
       // Errors mostly grow as time goes on, and the next start is to last until the end.
       const double at_end = estimate * std::pow(course.time.end / output, 0.5);
-      const double lower = rough->threshold * std::clamp(tolerance / at_end / 2, 1e-2, 0.4);
-      if (estimate > tolerance && (starts >= most_passes || estimate > before / 1.5 ||
+      // Steps that the outputs dictate hardly change until the threshold is low enough.
+      const double steps = rough->now.time_steps.value_or(0);
+      const bool are_dictated = steps < telling_step_growth * std::exchange(steps_before, steps);
+      const bool has_stalled = estimate > before / 1.5;
+      const double lower =
+          rough->threshold * std::clamp(tolerance / at_end / 2, 1e-2, has_stalled ? 0.1 : 0.4);
+      if (estimate > tolerance && (starts >= most_passes || (has_stalled && !are_dictated) ||
                                    rough->threshold <= fine_factor * least_threshold))
         missed_since = std::min(missed_since, output);
       if (estimate <= tolerance || std::isfinite(missed_since)) {
+        if (estimate * size > error)
+          limiting = limiting_now;
         error = std::max(error, estimate * size);
         return;
       }
@@ -194,14 +206,27 @@ private:
     const auto u = adaptivity.function(fine->now);
     double gap = adaptivity.gap(adaptivity.function(rough->now), u) / size;
     if (course.problem.has_fluxes() || !course.problem.integrals.empty()) {
-      // While u is far below its peak, so are the scales of its fluxes and integrals.
       const Problem<dim> now = course.problem.at_time(fine->time);
       measured = quantities(now, fine->now, method.form);
-      gap =
-          std::max(gap, gap_between(quantities(now, rough->now, rough_method.form), measured).size *
-                            std::min(1.0, adaptivity.size(u) / size));
+      const QuantityGap other =
+          gap_between(quantities(now, rough->now, rough_method.form),
+                      at_peak_scales(measured, std::min(1.0, adaptivity.size(u) / size)));
+      limiting_now = share * gap <= tolerance && other.size > gap ? other.worst : "";
+      gap = std::max(gap, other.size);
     }
     return share * gap + (fine->worst + fine->step_error()) / size;
+  }
+
+  /// As with u, errors count against the largest scale at an output time so far. While u has only
+  /// `share_of_size` of what it is still to reach, the scales are taken to be as much too small.
+  std::vector<Quantity> at_peak_scales(std::vector<Quantity> all, double share_of_size) {
+    peak_scales.resize(all.size());
+    for (std::size_t i = 0; i < all.size(); ++i) {
+      peak_scales[i] = std::max(peak_scales[i], all[i].scale);
+      all[i].scale =
+          share_of_size > 0 ? std::max(peak_scales[i], all[i].scale / share_of_size) : HUGE_VAL;
+    }
+    return all;
   }
 
   Solution<dim> result() const {
@@ -214,7 +239,10 @@ private:
     }
     if (estimate > tolerance)
       solution.obstacle =
-          too_sensitive + (". They reach " + rounded_text(estimate, 1)) + " of max |u|" +
+          (limiting.empty()
+               ? too_sensitive + (". They reach " + rounded_text(estimate, 1)) + " of max |u|"
+               : limiting + ", which may be near zero at an output time. Its errors reach " +
+                     rounded_text(estimate, 1) + " of its scale") +
           (std::isfinite(missed_since)
                ? ", and are too large from t = " + rounded_text(missed_since, 6) + " on"
                : "");
@@ -236,8 +264,10 @@ private:
     starts = static_cast<unsigned>(numbers[2]);
     missed_since = numbers[3];
     fine.emplace(course, method, 0, &saved);
-    if (is_checked)
+    if (is_checked) {
       rough.emplace(course, rough_method, 0, &saved);
+      fine->step_ratio = fine_step_ratio;
+    }
   }
 
   Course<dim> course;
@@ -250,11 +280,15 @@ private:
   double share = gap_share;
   TimeProgress bar;
   std::optional<Integrator<dim>> rough, fine;
-  std::vector<Quantity> measured; ///< of the fine solution, at the last output
+  std::vector<Quantity> measured;  ///< of the fine solution, at the last output
+  std::vector<double> peak_scales; ///< of those
   bool is_rough_running = false;
   unsigned starts = 0;
   double missed_since = HUGE_VAL; ///< the first output at which lower thresholds did not help
   double error = 0;               ///< the largest at an output so far, in units of u
+  /// The flux or integral that has that error while u meets the tolerance, if any, and the same for
+  /// the last estimate.
+  std::string limiting, limiting_now;
 };
 
 } // namespace

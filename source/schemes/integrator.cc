@@ -111,8 +111,11 @@ template <int dim>
 TimeStep Integrator<dim>::next_step(double stop) {
   const bool is_fixed = course.time.step > 0;
   if (is_fixed || wanted == 0)
-    wanted = is_fixed ? course.time.step : (stop - time) / 100;
-  double length = (stop - time) / std::ceil((stop - time) / wanted * (1 - 1e-9));
+    wanted = is_fixed ? course.time.step : (stop - time) / (100 * std::max(1.0, step_ratio));
+  double longest = wanted;
+  if (const double span = stop - last_stop; step_ratio > 0)
+    longest = std::min(wanted, span / (step_ratio * wanted < span ? 3 : 2));
+  double length = (stop - time) / std::ceil((stop - time) / longest * (1 - 1e-9));
   if (std::abs(length - last_length) <= std::min(1e-9 * length, 64 * DBL_EPSILON * stop))
     length = last_length;
   last_length = length;
@@ -174,8 +177,7 @@ void Integrator<dim>::check_progress(double length) {
 
 template <int dim>
 bool Integrator<dim>::try_step(const TimeStep &step, double reached, double output) {
-  const int order =
-      (last_jump < time && !keeper ? RungeKutta::running() : RungeKutta::starting()).error_order;
+  const int order = (now.rate.empty() ? RungeKutta::starting() : RungeKutta::running()).error_order;
   Solution<dim> next;
   try {
     next = stepper->step(now, step);
@@ -215,8 +217,13 @@ bool Integrator<dim>::try_step(const TimeStep &step, double reached, double outp
   now.time_steps = ++steps;
   if (now.nonlinear_steps)
     now.nonlinear_steps = corrections += *now.nonlinear_steps;
-  if (better && reached < output) // an output keeps its w, and the estimate that it was checked for
+  if (better && reached < output) { // an output keeps its w, and the estimate it was checked for
     move_to(*better);
+    // Joining cells that do not resolve u changes the total of its rate. The next step would add
+    // that to u, and no diffusion removes it.
+    if (discount.spread > 0)
+      now.rate.clear();
+  }
   return true;
 }
 
@@ -241,6 +248,8 @@ void Integrator<dim>::advance_to(double output) {
     if (try_step(step, time + 1.5 * step.length > stop ? stop : time + step.length, output) &&
         course.on_step)
       course.on_step(time);
+    if (time == stop)
+      last_stop = stop;
   }
   last_output = output;
   output_peak = std::max(output_peak, size_now);
@@ -262,7 +271,7 @@ template <int dim>
 void Integrator<dim>::restore(SavedNumbers &saved) {
   const auto numbers = saved.get_list();
   saved.check(numbers.size() == 11);
-  idle_since = last_output = time = numbers[0];
+  idle_since = last_stop = last_output = time = numbers[0];
   threshold = numbers[1];
   calm_peak = peak = numbers[2];
   worst = numbers[3];

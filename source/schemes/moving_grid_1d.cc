@@ -74,9 +74,11 @@ auto MovingGrid<1>::moved(const Function &u, const Indicators &indicators, doubl
     const double room = may_move ? spare_cells * width : 0;
     needs.push_back({left - room, right + room, width});
   };
+  // What joining cells adds to the total of u only thins out, as it does beyond a boundary's layer.
+  const Discount thinning{discount.spread, 0};
   bisected_while(coarse, [&](double left, double right) {
     const double misfit =
-        discount(right - left) * interpolation_error(u, left, right, degree - 2) / 2;
+        thinning(right - left) * interpolation_error(u, left, right, degree - 2) / 2;
     if (misfit <= goal)
       add_need(left, right, right - left, misfit > goal / misfit_range);
     return misfit > goal;

@@ -205,9 +205,13 @@ class Tolerance(ProgramTest):
                         tolerance=1e-5)
 
     def test_a_high_and_narrow_spill_excuses_no_later_error(self):
-        self.assert_met(lambda x, t, eps: np.exp(-(x[:, 0] - 0.3 - t) ** 2 / (1e-14 + 4 * eps * t))
-                        / np.sqrt(1e-14 + 4 * eps * t), epsilon=1e-3, source=0, end=0.3,
-                        initial_value="1e7*exp(-((x - 0.3)/1e-7)^2)", tolerance=1e-4)
+        """Its mass must survive while the first, tiny cells are joined."""
+        for place, width, tolerance in (0.3, 1e-7, 1e-4), (0.4137, 1e-8, 1e-6):
+            def spread(x, t, eps):
+                square = width ** 2 + 4 * eps * t
+                return np.exp(-(x[:, 0] - place - t) ** 2 / square) / np.sqrt(square)
+            self.assert_met(spread, epsilon=1e-3, source=0, end=0.3, tolerance=tolerance,
+                            initial_value=f"exp(-((x - {place})/{width})^2) / {width}")
 
     def test_pulses_of_every_kind_are_found(self):
         sources = {"exp(-((t - 0.4321)/1e-7)^2) / (1e-7*sqrt(pi))": 1,
@@ -321,3 +325,35 @@ class Failures(ProgramTest):
         run = self.solve(**STIRRED, constants="t = 3", source="t", end=2)
         self.assert_close(run.probes[-1].u, 6, 1e-12)
         self.assertIn("not the time", run.warnings[0])
+
+
+class DictatedSteps(ProgramTest):
+    """The outputs lie closer together than the steps would, so that the error of each step is
+    below any of the thresholds."""
+    RIPPLE = dict(STIRRED, source="5e-3*cos(5*t)", initial_value=1, integrals="excess: u - 1")
+
+    def test_errors_that_add_up_over_many_outputs(self):
+        wave = dict(epsilon=1e-12, source=0, periodic="x", dirichlet="", norms="", end=100,
+                    initial_value="sin(2*pi*x)", probes="0.25; 0.5", solutions="false",
+                    outputs=", ".join(f"{k / 10}" for k in range(1, 1000)))
+        for entries in dict(tolerance=1e-3), dict(time_tolerance=1e-3, degree=6, cells=8,
+                                                  methods="galerkin"):
+            run = self.solve(**wave, **entries)
+            self.assertLess(max(abs(probe.u - math.sin(2 * math.pi * (probe.x - probe.time)))
+                                for probe in run.probes), 1e-3)
+
+    def test_an_integral_that_is_far_smaller_than_u(self):
+        """u = 1 + sin(5 t) / 1000. With the last End, the integral is 0 at every second output."""
+        for end, outputs, tolerance in ((0.9, 1, 1e-4), (10, 20, 1e-4), (100, 20, 1e-3),
+                                        (2 * math.pi, 20, 1e-7)):
+            times = np.linspace(0, end, outputs + 1)[1:]
+            run = self.solve(**self.RIPPLE, end=end, tolerance=tolerance,
+                             outputs=", ".join(map(str, times)))
+            exact = np.sin(5 * times) / 1000
+            np.testing.assert_allclose(history(run, "excess"), exact, rtol=0,
+                                       atol=tolerance * np.abs(exact).max())
+
+    def test_an_integral_that_has_no_scale_is_named(self):
+        process = self.call(self.write(**self.RIPPLE, end="pi/5", outputs="pi/5", tolerance=1e-6))
+        self.assertEqual(process.returncode, 1)
+        self.assertIn('stopped by the integral "excess"', process.stdout)

@@ -54,6 +54,9 @@ public:
   double time = 0;
   double threshold;
   double worst = 0; ///< of the cells' indicators now, in units of u
+  /// If above 0, another integration with steps so many times longer is compared with this one.
+  /// Their gap shows no error where both take the same steps, so this one always takes more.
+  double step_ratio = 0;
 
 private:
   using Grid = typename Adaptivity<dim>::Grid;
@@ -89,6 +92,7 @@ private:
   double last_length = 0; ///< of the last one
   double last_jump = 0;
   double last_output = 0;
+  double last_stop = 0; ///< an output or a cut
   // The largest |u|:
   double size_now = 0;
   double peak = 0;
