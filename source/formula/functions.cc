@@ -64,8 +64,10 @@ double erfcx_slope(double x) {
   return -M_2_SQRTPI * t * (1 - 3 * t * (1 - 5 * t * (1 - 7 * t)));
 }
 
+// A layer's exponential underflows nearly everywhere, and the C library is slow to report that.
 double exp_of(double x, double /*order*/) {
-  return std::exp(x);
+  constexpr double underflow = -746;
+  return x < underflow ? 0 : std::exp(x);
 }
 
 double sech(double x) {
