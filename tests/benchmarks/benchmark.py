@@ -3,6 +3,7 @@ import argparse
 import os
 import pathlib
 import sys
+import sysconfig
 import tempfile
 
 import numpy as np
@@ -26,6 +27,9 @@ CASES = [("spls", 1, 2 ** 20, ["petsc-lu", "klu"]),
          ("spls", 1, 64, ["klu"])]
 # The peers' plain products lose about 1e-10 to rounding on a million cells.
 AGREEMENT = 1e-8
+# SciPy's sparse LU makes many tiny calls, which take far longer in BLIS than in the reference BLAS.
+SCIPY = ["env", f"LD_LIBRARY_PATH=/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/blas",
+         sys.executable]
 
 
 def peers(bench):
@@ -63,7 +67,7 @@ def tolerance(bench):
             errors.append(np.abs(u - exact).max() / np.abs(exact).max())
     line("layerfem", ours, sum(unknowns), max(unknowns), f"{max(errors):.0e}", "")
     for tol in (1e-6, 1e-5):
-        theirs = bench.once([sys.executable, HERE / "scipy_peer.py",
+        theirs = bench.once([*SCIPY, HERE / "scipy_peer.py",
                              *(f"{number},{eps},{tol}" for number in problems.CASH_MAZZIA
                                for eps in epsilons)])
         nodes, errors = theirs.numbers.reshape(-1, 2).T
@@ -86,7 +90,7 @@ def nonlinear(bench):
               for file, row, values in zip(files, rows, known.values()) if row.status == "ok"]
     line("layerfem", ours, len(known), len(errors), sum(error <= 1e-6 for error in errors),
          f"{max(row.seconds for row in rows):.2f} s")
-    theirs = bench.once([sys.executable, HERE / "nonlinear_peer.py",
+    theirs = bench.once([*SCIPY, HERE / "nonlinear_peer.py",
                          *(f"{number},{parameter}" for number, parameter in known)])
     solved, errors = theirs.numbers.reshape(-1, 2).T
     line("`solve_bvp`", theirs, len(known), int(solved.sum()), (errors[solved > 0] <= 1e-6).sum(),
