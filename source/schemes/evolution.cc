@@ -208,25 +208,13 @@ private:
     if (course.problem.has_fluxes() || !course.problem.integrals.empty()) {
       const Problem<dim> now = course.problem.at_time(fine->time);
       measured = quantities(now, fine->now, method.form);
-      const QuantityGap other =
-          gap_between(quantities(now, rough->now, rough_method.form),
-                      at_peak_scales(measured, std::min(1.0, adaptivity.size(u) / size)));
+      QuantityGap other = gap_between(quantities(now, rough->now, rough_method.form), measured);
+      // While u is far below its peak, so are the scales of its fluxes and integrals.
+      other.size *= std::min(1.0, adaptivity.size(u) / size);
       limiting_now = share * gap <= tolerance && other.size > gap ? other.worst : "";
       gap = std::max(gap, other.size);
     }
     return share * gap + (fine->worst + fine->step_error()) / size;
-  }
-
-  /// As with u, errors count against the largest scale at an output time so far. While u has only
-  /// `share_of_size` of what it is still to reach, the scales are taken to be as much too small.
-  std::vector<Quantity> at_peak_scales(std::vector<Quantity> all, double share_of_size) {
-    peak_scales.resize(all.size());
-    for (std::size_t i = 0; i < all.size(); ++i) {
-      peak_scales[i] = std::max(peak_scales[i], all[i].scale);
-      all[i].scale =
-          share_of_size > 0 ? std::max(peak_scales[i], all[i].scale / share_of_size) : HUGE_VAL;
-    }
-    return all;
   }
 
   Solution<dim> result() const {
@@ -280,8 +268,7 @@ private:
   double share = gap_share;
   TimeProgress bar;
   std::optional<Integrator<dim>> rough, fine;
-  std::vector<Quantity> measured;  ///< of the fine solution, at the last output
-  std::vector<double> peak_scales; ///< of those
+  std::vector<Quantity> measured; ///< of the fine solution, at the last output
   bool is_rough_running = false;
   unsigned starts = 0;
   double missed_since = HUGE_VAL; ///< the first output at which lower thresholds did not help

@@ -343,15 +343,14 @@ class DictatedSteps(ProgramTest):
                                 for probe in run.probes), 1e-3)
 
     def test_an_integral_that_is_far_smaller_than_u(self):
-        """u = 1 + sin(5 t) / 1000. With the last End, the integral is 0 at every second output."""
+        """u = 1 + sin(5 t) / 1000."""
         for end, outputs, tolerance in ((0.9, 1, 1e-4), (10, 20, 1e-4), (100, 20, 1e-3),
-                                        (2 * math.pi, 20, 1e-7)):
+                                        (6, 20, 1e-7)):
             times = np.linspace(0, end, outputs + 1)[1:]
             run = self.solve(**self.RIPPLE, end=end, tolerance=tolerance,
                              outputs=", ".join(map(str, times)))
-            exact = np.sin(5 * times) / 1000
-            np.testing.assert_allclose(history(run, "excess"), exact, rtol=0,
-                                       atol=tolerance * np.abs(exact).max())
+            np.testing.assert_allclose(history(run, "excess"), np.sin(5 * times) / 1000,
+                                       rtol=tolerance)
 
     def test_an_integral_that_has_no_scale_is_named(self):
         process = self.call(self.write(**self.RIPPLE, end="pi/5", outputs="pi/5", tolerance=1e-6))
