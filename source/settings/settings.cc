@@ -319,7 +319,8 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
   const MeshSettings &mesh = settings.mesh;
   if (settings.time.is_on()) {
     const auto &all = settings.input_files; // the parameter files, then the data files
-    settings.data_checksum = checksum_of_files({all.begin() + files.size(), all.end()});
+    const auto first_data = all.begin() + static_cast<std::ptrdiff_t>(files.size());
+    settings.data_checksum = checksum_of_files({first_data, all.end()});
     settings.mesh_checksum = checksum_of_files({mesh.file_entry.text});
   }
   if (mesh.file) {
