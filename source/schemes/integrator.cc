@@ -177,7 +177,6 @@ void Integrator<dim>::check_progress(double length) {
 
 template <int dim>
 bool Integrator<dim>::try_step(const TimeStep &step, double reached, double output) {
-  const int order = (now.rate.empty() ? RungeKutta::starting() : RungeKutta::running()).error_order;
   Solution<dim> next;
   try {
     next = stepper->step(now, step);
@@ -189,7 +188,7 @@ bool Integrator<dim>::try_step(const TimeStep &step, double reached, double outp
   const double size = largest_of(next);
   if (!step.is_fixed) {
     const double excess = error_of_step(discount) / (threshold * std::max(scale(), size));
-    const double factor = safety * std::pow(excess, -1.0 / order);
+    const double factor = safety * std::pow(excess, -1.0 / stepper->error_order);
     if (!(excess <= 1)) {
       shorten(step.length * std::max(0.1, safety * factor),
               "tolerance not met: stopped by rounding, since u changes faster than steps resolve");

@@ -206,6 +206,7 @@ Solution<dim> Stepper<dim>::step(const Solution<dim> &from, const TimeStep &step
   // A rank may have no unknowns, and must choose as the others do.
   const bool has_rate = dealii::Utilities::MPI::max(from.rate.size(), ties.ranks) > 0;
   const RungeKutta &table = has_rate ? RungeKutta::running() : RungeKutta::starting();
+  error_order = table.error_order;
   const double stage_inertia = 1 / (table.diagonal() * step.length);
   const unsigned corrections_before = corrections;
   boundary_range = Bounds::nothing();

@@ -139,6 +139,13 @@ class GivenMesh(ProgramTest):
         self.assert_close(history(run, "total")[-1], 2, 1e-10)
         self.assertIn("does not cover", self.refusal(data="feed.csv", source="q", end=3))
 
+    def test_a_rank_without_cells_takes_the_same_steps(self):
+        """u' = 5 cos(5 t)."""
+        run, = self.solve_all([dict(STIRRED, dimension=2, velocity="0; 0", probes="0.5, 0.5",
+                                    cells=1, source="5*cos(5*t)", end=1, outputs=1)],
+                              launcher=mpirun(2))
+        self.assert_close(run.probes[-1].u, math.sin(5), 1e-5)
+
 
 class FluxCorrection(ProgramTest):
     def test_it_keeps_its_bounds_and_the_total(self):

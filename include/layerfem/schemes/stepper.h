@@ -30,6 +30,7 @@ public:
   double response(const std::vector<double> &u, double time, double length);
 
   std::vector<double> error; ///< an estimate for the last step, listed as u is
+  int error_order = 0;       ///< the power of the step with which that falls
   Bounds boundary_range;     ///< of this rank's Dirichlet values during the last step
 
 private:
