@@ -5,7 +5,7 @@ import xml.etree.ElementTree as ElementTree
 
 import numpy as np
 
-from harness import Row
+from harness import Row, read_rows
 from known_solutions import read_solution
 
 erfc = np.vectorize(math.erfc)
@@ -21,6 +21,15 @@ HILL = dict(dimension=2, epsilon=1e-4, velocity="-y; x", source=0, lower_corner=
             initial_value="exp(-((x - 0.4)^2 + y^2)/0.02)", end="2*pi")
 # With no flux at its ends and nothing that varies in x, the equation is an ordinary one.
 STIRRED = dict(diffusion=1, velocity=0, neumann="all: 0", cells=2, probes=0.5, norms="")
+# u_t + u_x - u_xx / 10 = 0
+DECAY = "exp(-0.9*t)*sin(3*(x - t))"
+TRAVELLING = dict(epsilon=0.1, source=0, initial_value=DECAY, dirichlet=f"all: {DECAY}",
+                  exact_solution=DECAY, end=1, outputs=1, norms="L2")
+
+
+def history(run, name):
+    return np.array([row.value for row in read_rows(run.folder / "quantities.csv")
+                     if row["name"] == name and row["quantity"] != "diffusive_flux"])
 
 
 def wave(x, t, eps):
