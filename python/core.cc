@@ -55,6 +55,15 @@ py::dict state_of(State &state) {
   result["corners"] = to_python(state.corners);
   result["probes"] = to_python(state.probes);
   result["quantities"] = to_python(state.quantities);
+  py::dict unknowns;
+  for (layerfem::UnknownValues &own : state.unknowns) {
+    py::dict values;
+    values["columns"] = to_python(own.columns);
+    values["probes"] = to_python(own.probes);
+    values["quantities"] = to_python(own.quantities);
+    unknowns[to_python(own.name)] = values;
+  }
+  result["unknowns"] = unknowns;
   return result;
 }
 

@@ -1,5 +1,6 @@
 #include <layerfem/layerfem.h>
 
+#include <layerfem/input/text.h>
 #include <layerfem/output/data_files.h>
 #include <layerfem/runtime/blas.h>
 #include <layerfem/runtime/interrupt.h>
@@ -12,18 +13,47 @@
 #include <charconv>
 #include <cmath>
 #include <mutex>
+#include <set>
 #include <utility>
 
 namespace layerfem {
 namespace {
 
-/// `target` is a Row or a Snapshot, and `measured` a ResultRow or a Moment.
-template <typename Target, typename Measured>
-void fill(Target &target, const Measured &measured, std::optional<GridData> &grid) {
-  for (const auto &probe : measured.probes)
-    target.probes.push_back(probe.back());
-  for (const Quantity &quantity : measured.quantities)
-    target.quantities[quantity.kind][quantity.name] = quantity.value;
+double number_in(const std::string &text) {
+  double value = NAN;
+  std::from_chars(text.data(), text.data() + text.size(), value);
+  return value;
+}
+
+/// Those of a whole solve, from those of its unknowns.
+std::map<std::string, std::string> common_columns(const std::vector<UnknownValues> &unknowns) {
+  const std::set<std::string> by_largest{"estimate", "iterations", "nonlinear_steps", "time_steps"};
+  std::map<std::string, std::string> columns = unknowns[0].columns;
+  for (auto &[name, text] : columns)
+    for (auto next = unknowns.begin() + 1; next != unknowns.end(); ++next)
+      if (const std::string &own = next->columns.at(name); name == "unknowns" && !own.empty())
+        text = rounded_text(number_in(text) + number_in(own), 15);
+      else if (by_largest.count(name) > 0)
+        text = text.empty() || number_in(own) > number_in(text) ? own : text;
+      else if (own != text)
+        text.clear();
+  return columns;
+}
+
+/// `target` is a Row or a Snapshot.
+template <typename Target>
+void fill(Target &target, const ResultRows &rows, std::optional<GridData> &grid) {
+  for (const ResultRow &row : rows) {
+    UnknownValues *own =
+        row.unknown.empty() ? nullptr
+                            : &target.unknowns.emplace_back(UnknownValues{row.unknown, {}, {}, {}});
+    for (const auto &probe : row.probes)
+      (own != nullptr ? own->probes : target.probes).push_back(probe.back());
+    for (const Quantity &quantity : row.quantities)
+      (own != nullptr && quantity.kind != "integral"
+           ? own->quantities
+           : target.quantities)[quantity.kind][quantity.name] = quantity.value;
+  }
   if (!grid)
     return;
   for (auto *group : {&grid->coordinates, &grid->fields})
@@ -34,7 +64,7 @@ void fill(Target &target, const Measured &measured, std::optional<GridData> &gri
 
 class Collector : public Listener {
 public:
-  explicit Collector(const Settings &settings) : names(result_columns(settings.errors.columns())) {}
+  explicit Collector(const Settings &settings) : names(result_columns(settings)) {}
 
   void progress(const std::string & /*text*/, bool /*is_long*/) override { check_interrupt(); }
 
@@ -44,24 +74,29 @@ public:
 
   void record_frame(Frame frame) override {
     Snapshot &snapshot = history.emplace_back();
-    snapshot.time = frame.moment.time;
-    fill(snapshot, frame.moment, frame.grid);
+    snapshot.time = frame.time;
+    fill(snapshot, frame.rows, frame.grid);
   }
 
   void record(CaseProducts products) override {
     check_interrupt();
     Row &row = results.rows.emplace_back();
-    const auto fields = result_fields(products.result, "");
-    for (std::size_t i = 0; i < names.size(); ++i)
-      row.columns[names[i]] = fields[i];
-    fill(row, products.result, products.grid);
+    fill(row, products.rows, products.grid);
     row.history = std::exchange(history, {});
-    for (const SampledLine &line : products.result.lines)
-      for (const auto &point : line.points)
-        for (std::size_t i = 0; i < point.size(); ++i) {
-          const std::array<const char *, 4> columns{"distance", "x", "y", "z"};
-          row.lines[line.name][i + 1 < point.size() ? columns[i] : "u"].push_back(point[i]);
-        }
+    for (std::size_t k = 0; k < products.rows.size(); ++k) {
+      const ResultRow &own = products.rows[k];
+      const auto fields = result_fields(own, "");
+      for (std::size_t i = 0; i < names.size(); ++i)
+        (row.unknowns.empty() ? row.columns : row.unknowns[k].columns)[names[i]] = fields[i];
+      const std::array<const char *, 4> places{"distance", "x", "y", "z"};
+      for (const SampledLine &line : own.lines)
+        for (const auto &point : line.points)
+          for (std::size_t i = k == 0 ? 0 : point.size() - 1; i < point.size(); ++i)
+            row.lines[line.name][i + 1 < point.size() ? places[i] : own.symbol()].push_back(
+                point[i]);
+    }
+    if (!row.unknowns.empty())
+      row.columns = common_columns(row.unknowns);
   }
 
   Results results;
@@ -108,10 +143,18 @@ Results run_input(const InputFile &input, const std::vector<std::string> &overri
 } // namespace
 
 double Row::operator[](const std::string &column) const {
-  const std::string &text = columns.at(column);
-  double value = NAN;
-  std::from_chars(text.data(), text.data() + text.size(), value);
-  return value;
+  return number_in(columns.at(column));
+}
+
+double UnknownValues::operator[](const std::string &column) const {
+  return number_in(columns.at(column));
+}
+
+const UnknownValues &Row::unknown(const std::string &name) const {
+  for (const UnknownValues &own : unknowns)
+    if (own.name == name)
+      return own;
+  throw std::out_of_range("no unknown is named " + in_quotes(name));
 }
 
 Results run(const std::string &parameters, const std::vector<std::string> &overrides) {

@@ -23,6 +23,16 @@ public:
   using std::runtime_error::runtime_error;
 };
 
+/// What belongs to one of the `Unknowns` of a solve. Row explains the members.
+struct LAYERFEM_EXPORT UnknownValues {
+  std::string name;
+  std::map<std::string, std::string> columns; ///< empty in a Snapshot
+  std::vector<double> probes;
+  std::map<std::string, std::map<std::string, double>> quantities; ///< its fluxes
+
+  double operator[](const std::string &column) const;
+};
+
 /// A transient solve at one of its output times. Row explains the members.
 struct Snapshot {
   double time = 0;
@@ -30,6 +40,7 @@ struct Snapshot {
   std::vector<unsigned> corners;
   std::vector<double> probes;
   std::map<std::string, std::map<std::string, double>> quantities;
+  std::vector<UnknownValues> unknowns{};
 };
 
 /// One solve. In time, all but `history` is for the end.
@@ -49,9 +60,15 @@ struct LAYERFEM_EXPORT Row {
   std::map<std::string, std::map<std::string, std::vector<double>>> lines;
   /// The output times that were reached, in order. Empty for a steady problem.
   std::vector<Snapshot> history{};
+  /// Empty unless the file names its `Unknowns`. Then `solution` and `lines` have each by its name,
+  /// `probes` is empty, and `quantities` has only the integrals. A column in which they differ is
+  /// empty, but for the sum of "unknowns", and the largest "estimate" and count of steps.
+  std::vector<UnknownValues> unknowns{};
 
   /// A column's number; NaN where it has none. Throws std::out_of_range for an unknown column.
   double operator[](const std::string &column) const;
+  /// Throws std::out_of_range for a name that is not among the `Unknowns`.
+  const UnknownValues &unknown(const std::string &name) const;
   /// If not, the column "status" says why.
   bool ok() const { return columns.at("status") == "ok"; }
 };

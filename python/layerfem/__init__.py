@@ -17,10 +17,10 @@ import numpy as np
 
 from . import _core
 from ._host import HOST
-from ._results import Results, Row, Snapshot
+from ._results import Results, Row, Snapshot, Unknown
 
-__all__ = ["AccuracyWarning", "InputError", "Results", "Row", "Snapshot", "SolveWarning", "run",
-           "run_file"]
+__all__ = ["AccuracyWarning", "InputError", "Results", "Row", "Snapshot", "SolveWarning",
+           "Unknown", "run", "run_file"]
 __version__: str = _core.version
 
 

@@ -21,15 +21,18 @@ class State:
             x changes fastest.
         probes: u at each of the `Probes`.
         quantities: Numbers by their kind ("flux", "diffusive_flux" or "integral") and name.
+
+    If the parameters name their `Unknowns`, each name stands in the place of "u". Probes and fluxes
+    then take it as their first key, as in ``probes["A"]`` and ``fluxes["A"]["right"]``.
     """
 
     solution: dict[str, Reals]
     corners: NDArray[np.uint32]
-    probes: Reals
-    quantities: dict[str, dict[str, float]]
+    probes: Any
+    quantities: dict[str, dict[str, Any]]
 
     @property
-    def fluxes(self) -> dict[str, float]:
+    def fluxes(self) -> dict[str, Any]:
         """The total outward flux through each part that `Fluxes` names."""
         return self.quantities.get("flux", {})
 
@@ -56,6 +59,29 @@ class Snapshot(State):
         return f"<Snapshot at t = {self.time}>"
 
 
+def _number(columns: dict[str, str], column: str) -> float:
+    if column not in columns:
+        raise KeyError(f"no column is named {column!r}; there are {', '.join(columns)}")
+    try:
+        return float(columns[column])
+    except ValueError:
+        return math.nan
+
+
+@dataclasses.dataclass(eq=False)
+class Unknown:
+    """The line of results.csv for one of the `Unknowns`. ``unknown["max"]`` is a column's number.
+
+    Attributes:
+        columns: The text of each column.
+    """
+
+    columns: dict[str, str]
+
+    def __getitem__(self, column: str) -> float:
+        return _number(self.columns, column)
+
+
 @dataclasses.dataclass(eq=False, repr=False)
 class Row(State):
     """One solve: one eps, method and mesh. In time, all but `history` is for the end.
@@ -66,20 +92,24 @@ class Row(State):
         columns: The text of each column.
         lines: For each of the `Lines`, its arrays "distance", "x", "y", "z" and "u".
         history: The output times that were reached, in order. Empty for a steady problem.
+        unknowns: The columns of each of the `Unknowns`. Of those in which they differ, the row
+            itself has only the sum of "unknowns", and the largest "estimate" and count of steps.
     """
 
     columns: dict[str, str]
     lines: dict[str, dict[str, Reals]]
     history: list[Snapshot]
+    unknowns: dict[str, Unknown] = dataclasses.field(default_factory=dict)
 
     def __getitem__(self, column: str) -> float:
         """A column's number, or NaN where it has none. Raises KeyError for an unknown column."""
-        if column not in self.columns:
-            raise KeyError(f"no column is named {column!r}; there are {', '.join(self.columns)}")
-        try:
-            return float(self.columns[column])
-        except ValueError:
-            return math.nan
+        return _number(self.columns, column)
+
+    def unknown(self, name: str) -> Unknown:
+        """One of the `Unknowns`, as in ``row.unknown("A")["max"]``."""
+        if name not in self.unknowns:
+            raise KeyError(f"{name!r} is not among the Unknowns: {', '.join(self.unknowns)}")
+        return self.unknowns[name]
 
     @property
     def ok(self) -> bool:
@@ -135,13 +165,19 @@ def _arrays(buffers: dict[str, Any]) -> dict[str, Reals]:
 
 def _state(given: dict[str, Any]) -> dict[str, Any]:
     dimension = sum(axis in given["solution"] for axis in "xyz")
-    return dict(solution=_arrays(given["solution"]), probes=np.asarray(given["probes"]),
+    probes = _arrays({name: own["probes"] for name, own in given["unknowns"].items()})
+    quantities = dict(given["quantities"])
+    for name, own in given["unknowns"].items():
+        for kind, values in own["quantities"].items():
+            quantities.setdefault(kind, {})[name] = values
+    return dict(solution=_arrays(given["solution"]), probes=probes or np.asarray(given["probes"]),
                 corners=np.asarray(given["corners"]).reshape(-1, 2 ** dimension),
-                quantities=given["quantities"])
+                quantities=quantities)
 
 
 def read_row(given: dict[str, Any]) -> Row:
     """From the plain dictionary that the compiled module returns."""
     return Row(**_state(given), columns=given["columns"],
                lines={name: _arrays(line) for name, line in given["lines"].items()},
-               history=[Snapshot(**_state(state), time=time) for time, state in given["history"]])
+               history=[Snapshot(**_state(state), time=time) for time, state in given["history"]],
+               unknowns={name: Unknown(own["columns"]) for name, own in given["unknowns"].items()})

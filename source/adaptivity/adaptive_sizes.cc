@@ -43,15 +43,17 @@ unsigned moving_degree(int dim, double tolerance) {
   return dim == 1 ? limits::degree : dim == 3 ? 4 : tolerance < 5e-4 ? 6 : 5;
 }
 
-double most_unknowns(int dim, const MeshSettings &settings, bool is_saddle_point) {
+double most_unknowns(int dim, const MeshSettings &settings, bool is_saddle_point,
+                     std::size_t together) {
   if (settings.max_unknowns > 0)
     return settings.max_unknowns;
   const double memory =
       dim == 1 ? memory_at_hand() : dealii::Utilities::MPI::min(memory_at_hand(), solving_ranks);
-  const double bytes =
-      bytes_an_unknown[dim - 1] * (is_saddle_point && dim > 1 ? saddle_point_factor : 1);
+  const double bytes = static_cast<double>(together * together) * bytes_an_unknown[dim - 1] *
+                       (is_saddle_point && dim > 1 ? saddle_point_factor : 1);
   const double room = 1000 * std::ceil(memory_share * memory / bytes / 1000); // a round number
-  return std::min(room, static_cast<double>(limits::adaptive_unknowns[dim - 1]));
+  return std::min(room, std::ceil(static_cast<double>(limits::adaptive_unknowns[dim - 1]) /
+                                  static_cast<double>(together)));
 }
 
 } // namespace layerfem

@@ -73,23 +73,27 @@ Remainder<dim> remainder_of(const Field<dim> &field, const CellGeometry<dim> &ce
           coefficients[0]};
 }
 
-/// The same for a law, from its bounds on the values that u and its gradient take on the cell.
+/// The same for a law, from its bounds on the values that u, its gradient and the other unknowns
+/// take on the cell.
 template <int dim>
-Remainder<dim> remainder_of(const Law &law, const GridFunction<dim> &u, unsigned cell) {
+Remainder<dim> remainder_of(const Law &law, const GridFunction<dim> &u, unsigned cell,
+                            const StateOnCell<dim> &state) {
   const auto centre = CellGeometry<dim>::unit_centre();
   const auto x = u.grid->geometry(cell).position(centre);
-  State<dim> low{u.on(cell).at(centre), u.gradient(cell, centre)};
+  State<dim> low = state(centre);
   State<dim> high = low;
   const double mean = law.at<dim>(x, low).value;
+  const auto include = [](double value, double &least, double &most) {
+    least = std::min(least, value);
+    most = std::max(most, value);
+  };
   for (const Point<dim> &unit : unit_lattice<dim>(2)) {
-    const double value = u.on(cell).at(position_of(unit));
-    const Tensor<1, dim> gradient = u.gradient(cell, position_of(unit));
-    low.u = std::min(low.u, value);
-    high.u = std::max(high.u, value);
-    for (int d = 0; d < dim; ++d) {
-      low.gradient[d] = std::min(low.gradient[d], gradient[d]);
-      high.gradient[d] = std::max(high.gradient[d], gradient[d]);
-    }
+    const State<dim> here = state(position_of(unit));
+    include(here.u, low.u, high.u);
+    for (int d = 0; d < dim; ++d)
+      include(here.gradient[d], low.gradient[d], high.gradient[d]);
+    for (std::size_t k = 0; k < here.others.size(); ++k)
+      include(here.others[k].u, low.others[k].u, high.others[k].u);
   }
   const double roughness = law.between<dim>(x, low, x, high).roughness();
   if (!(roughness > 0 && std::isfinite(roughness)))
@@ -104,9 +108,25 @@ Remainder<dim> remainder_of(const Law &law, const GridFunction<dim> &u, unsigned
 }
 
 template <int dim>
-Remainder<dim> remainder_of(const Field<dim> &field, const GridFunction<dim> &u, unsigned cell) {
-  const Remainder<dim> in_x = remainder_of(field, u.grid->geometry(cell), u.degree);
-  const Remainder<dim> in_u = field.law ? remainder_of(*field.law, u, cell) : Remainder<dim>{};
+Remainder<dim> remainder_of(const Field<dim> &field, const GridFunction<dim> &u, unsigned cell,
+                            const StateOnCell<dim> &state) {
+  const CellGeometry<dim> &geometry = u.grid->geometry(cell);
+  Remainder<dim> in_x = remainder_of(field, geometry, u.degree);
+  if (field.law && !field.law->others.empty() &&
+      in_x.spread > 0) { // whose typical values say little
+    const auto x = position_of(geometry.centre());
+    if (const double factor = std::abs(
+            field.law->template value<dim>(x, state(geometry.unit_centre())) / field.value(x));
+        std::isfinite(factor)) {
+      in_x.mean *= factor;
+      for (double &largest : in_x.largest)
+        largest *= factor;
+    }
+  }
+  const Remainder<dim> in_u =
+      field.law && (field.law->held_values.any() || field.law->others.empty())
+          ? remainder_of(*field.law, u, cell, state)
+          : Remainder<dim>{};
   const auto size = [](const Remainder<dim> &part) {
     return part.spread * *std::max_element(part.largest.begin(), part.largest.end());
   };
@@ -116,8 +136,9 @@ Remainder<dim> remainder_of(const Field<dim> &field, const GridFunction<dim> &u,
 } // namespace
 
 template <int dim>
-std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFunction<dim> &u,
-                                    unsigned cell) {
+std::array<double, dim> data_errors(const Equation<dim> &equation,
+                                    const std::vector<GridFunction<dim>> &all, unsigned cell) {
+  const GridFunction<dim> &u = all[equation.number()];
   const CellGeometry<dim> &geometry = u.grid->geometry(cell);
   const auto fields = equation.coefficients();
   std::array<double, dim> errors{};
@@ -127,7 +148,7 @@ std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFun
     return errors;
 
   const StateOnCell<dim> state = [&](const Position<dim> &unit) {
-    return State<dim>{u.on(cell).at(unit), u.gradient(cell, unit)};
+    return state_at(equation, all, cell, unit);
   };
   const CellFacts<dim> facts = cell_facts(equation, geometry, u.degree, state);
   const Tensor<2, dim> across = invert(geometry.jacobian(geometry.unit_centre()));
@@ -137,7 +158,7 @@ std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFun
       facts.speed / equation.domain().diameter();
   const double p = u.degree;
   const auto add_source = [&](const Field<dim> &field, double factor) {
-    const Remainder<dim> source = remainder_of(field, u, cell);
+    const Remainder<dim> source = remainder_of(field, u, cell, state);
     for (int d = 0; d < dim && source.spread > 0; ++d) {
       const double damping = std::max(2 * p * p * facts.diffusion * across[d].norm_square(),
                                       p * facts.speed * std::abs(facts.direction * across[d]));
@@ -164,7 +185,7 @@ std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFun
 
   const auto &components = equation.diffusion().components();
   for (std::size_t k = 0; k < components.size(); ++k) {
-    const Remainder<dim> a = remainder_of(components[k], u, cell);
+    const Remainder<dim> a = remainder_of(components[k], u, cell, state);
     const bool is_diagonal = k < equation.diffusion().n_diagonal();
     for (int d = 0; d < dim; ++d)
       if (a.largest[d] > 0) {
@@ -179,9 +200,9 @@ std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFun
   return errors;
 }
 
-template std::array<double, 2> data_errors<2>(const Equation<2> &, const GridFunction<2> &,
-                                              unsigned);
-template std::array<double, 3> data_errors<3>(const Equation<3> &, const GridFunction<3> &,
-                                              unsigned);
+template std::array<double, 2> data_errors<2>(const Equation<2> &,
+                                              const std::vector<GridFunction<2>> &, unsigned);
+template std::array<double, 3> data_errors<3>(const Equation<3> &,
+                                              const std::vector<GridFunction<3>> &, unsigned);
 
 } // namespace layerfem

@@ -17,8 +17,11 @@ std::shared_ptr<Mesh<dim>> mesh_on(const TreeGrid<dim> &grid) {
 }
 
 template <int dim>
-TreeGrid<dim> with_jumps(const TreeGrid<dim> &grid, const Equation<dim> &equation) {
-  return std::make_shared<AdaptiveGrid<dim>>(with_data_lines(equation, *grid));
+TreeGrid<dim> with_jumps(const TreeGrid<dim> &grid, const System<dim> &system) {
+  TreeGrid<dim> result = grid;
+  for (const Equation<dim> &equation : system)
+    result = std::make_shared<AdaptiveGrid<dim>>(with_data_lines(equation, *result));
+  return result;
 }
 
 template <int dim>
@@ -49,7 +52,7 @@ MeshFunction<dim> values_of(const GridFunction<dim> &u) {
 #define INSTANTIATE(dim)                                                                           \
   template double unknowns_on(const TreeGrid<dim> &, unsigned);                                    \
   template std::shared_ptr<Mesh<dim>> mesh_on(const TreeGrid<dim> &);                              \
-  template TreeGrid<dim> with_jumps(const TreeGrid<dim> &, const Equation<dim> &);                 \
+  template TreeGrid<dim> with_jumps(const TreeGrid<dim> &, const System<dim> &);                   \
   template std::optional<TreeGrid<dim>> refined(const TreeGrid<dim> &, const Indicators<dim> &,    \
                                                 double, double, unsigned);                         \
   template TreeGrid<dim> bisected(const TreeGrid<dim> &);                                          \

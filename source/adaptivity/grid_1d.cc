@@ -23,19 +23,29 @@ NodeList grid_of(const Mesh<1> &mesh) {
   return nodes;
 }
 
-NodeList with_jumps(const NodeList &grid, const Equation<1> &equation) {
-  return with_nodes(grid, data_jumps(equation));
+NodeList jumps_of(const System<1> &system) {
+  NodeList jumps;
+  for (const Equation<1> &equation : system)
+    jumps = merged(jumps, data_jumps(equation));
+  return jumps;
 }
 
-NodeList with_features(const NodeList &grid, const Equation<1> &equation) {
+NodeList with_jumps(const NodeList &grid, const System<1> &system) {
+  return with_nodes(grid, jumps_of(system));
+}
+
+NodeList with_features(const NodeList &grid, const System<1> &system) {
+  NodeList breaks;
+  for (const Equation<1> &equation : system)
+    breaks = merged(breaks, data_breaks(equation));
   // The pieces of a singular coefficient crowd to no end. Refinement finds what it needs of those.
-  const double least_distance = equation.domain().sliver();
+  const double least_distance = system.domain().sliver();
   NodeList features;
-  for (const double x : data_breaks(equation))
+  for (const double x : breaks)
     if (features.empty() || x - features.back() > least_distance)
       features.push_back(x);
-  features.back() = equation.domain().upper[0];
-  return with_jumps(with_nodes(grid, features), equation);
+  features.back() = system.domain().upper[0];
+  return with_jumps(with_nodes(grid, features), system);
 }
 
 bool can_bisect(double left, double right) {

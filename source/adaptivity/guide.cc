@@ -15,6 +15,8 @@ constexpr std::array<double, 3> first_thresholds{1, 1.8, 5};
 /// By dimension, the threshold at each stage of continuation. A shock that is less well resolved
 /// sticks to the mesh, but in 2D and 3D each stage costs too much for more.
 constexpr std::array<double, 3> stage_thresholds{1e-5, 1e-2, 1e-2};
+/// A stage may then undershoot by so many thresholds.
+constexpr double undershoot_factor = 10;
 /// Indicators below this share of max |u| may be rounding. They are not chased if the unknowns grow
 /// by the second number, and do not halve them.
 constexpr double possible_noise = 1e-9, growth_without_gain = 4;
@@ -54,23 +56,29 @@ public:
               double most_unknowns)
       : loop(loop), errors(errors), goal(goal), most_unknowns(most_unknowns) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    const auto before = errors.series({start.spaces, start.u});
-    const double rate = start.pseudo_rate;
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    SeriesList<dim> before;
+    std::vector<double> rates;
+    for (const Iterate<dim> &iterate : start) {
+      before.push_back(errors.series(solution_at(iterate)));
+      rates.push_back(iterate.pseudo_rate);
+    }
+    if (*std::max_element(rates.begin(), rates.end()) == 0)
+      rates.clear();
     loop.restart(before);
     Round<dim> round =
-        loop.solve(equation, grid_of(start.spaces->mesh()), method.degree, goal, rate);
+        loop.solve(system, grid_of(start[0].spaces->mesh()), method.degree, goal, rates);
     while (auto finer = loop.next_grid(round, goal)) {
-      if (rate > 0)
-        loop.guess = values_of(before);
-      round = loop.solve(equation, *finer, method.degree, goal, rate);
-      if (rate > 0)
+      if (!rates.empty())
+        loop.guesses = guesses_from<dim>(before);
+      round = loop.solve(system, *finer, method.degree, goal, rates);
+      if (!rates.empty())
         break;
     }
     if (loop.is_full)
-      round.result.report.obstacle = {Obstacle::size_limit, most_unknowns};
-    return std::move(round.result);
+      set_obstacle(round.results, {Obstacle::size_limit, most_unknowns});
+    return std::move(round.results);
   }
 
 private:
@@ -83,32 +91,30 @@ private:
 template <int dim>
 class GuideSearch {
 public:
-  GuideSearch(const Equation<dim> &equation, Grid<dim> first, const ErrorMeasure<dim> &errors,
+  GuideSearch(const System<dim> &system, Grid<dim> first, const ErrorMeasure<dim> &errors,
               Scheme<dim> &inner, const GuideSettings<dim> &settings)
-      : equation(equation), errors(errors), settings(settings),
-        loop(equation, errors, inner, settings),
+      : system(system), errors(errors), settings(settings), loop(system, errors, inner, settings),
         threshold(std::max(first_thresholds[dim - 1] * settings.target, least_threshold)),
         grid(std::move(first)) {
     if constexpr (dim == 1)
-      grid = with_features(box_nodes(equation, {}, first_cells_in_1d, 1), equation);
+      grid = with_features(box_nodes(system, {}, first_cells_in_1d, 1), system);
   }
 
   Guide<dim> run() {
-    if (!equation.is_nonlinear())
+    if (!system.is_nonlinear())
       return refine();
-    auto stage = std::make_unique<StageScheme<dim>>(
-        loop, errors, std::max(stage_thresholds[dim - 1], threshold), settings.most_unknowns);
-    Result<dim> found =
-        continuation_scheme<dim>(std::move(stage), settings.on_stage)
-            ->solve(equation, loop.method, loop.method.start(equation, mesh_on(grid)));
-    const auto u = errors.series(found.solution);
-    if (found.report.is_last_good_state)
-      return {u, errors.size(u), 1, found.report.obstacle, found};
+    const double goal = std::max(stage_thresholds[dim - 1], threshold);
+    auto stage = std::make_unique<StageScheme<dim>>(loop, errors, goal, settings.most_unknowns);
+    const ResultList<dim> found =
+        continuation_scheme<dim>(std::move(stage), settings.on_stage, undershoot_factor * goal)
+            ->solve(system, loop.method, loop.method.start(system, mesh_on(grid)));
+    const auto u = errors.series(solutions_of(found));
+    if (found[0].report.is_last_good_state)
+      return {u, errors.sizes(system, u), 1, found[0].report.obstacle, found};
     loop.restart(u);
-    grid = grid_of(found.solution.spaces->mesh());
+    grid = grid_of(found[0].solution.spaces->mesh());
     Guide<dim> guide = refine();
-    guide.coarser.report.nonlinear->ignores_initial_value =
-        found.report.nonlinear->ignores_initial_value;
+    pass_on_start(found, guide.coarser);
     return guide;
   }
 
@@ -131,20 +137,20 @@ private:
       const bool lacks_memory = cause.kind == Obstacle::memory;
       const bool is_stuck = loop.rounds >= rounds_at_best + rounds_without_gain;
       if (const Obstacle finest = last && !lacks_memory ? at_finest_cells(is_stuck) : Obstacle{})
-        return {last->u, last->size, 1, finest, std::move(last->result)};
+        return {last->u, last->sizes, 1, finest, std::move(last->results)};
       if (!lacks_memory && ++failures <= most_failures && loop.has_room_for(bisected(grid)))
         grid = bisected(grid);
       else if (!last)
         throw SolveFailure(cause);
       else
-        return {last->u, last->size, 1,
+        return {last->u, last->sizes, 1,
                 lacks_memory ? cause : Obstacle{Obstacle::ill_conditioning, 0, sentence_for(cause)},
-                std::move(last->result)};
+                std::move(last->results)};
     }
   }
 
   Round<dim> solve(const Grid<dim> &cells, unsigned degree) {
-    return loop.solve(equation, cells, degree, settings.target);
+    return loop.solve(system, cells, degree, settings.target);
   }
 
   /// Step 1. Returns whether there is a finer grid to go on with.
@@ -181,20 +187,25 @@ private:
   std::optional<Guide<dim>> check(Round<dim> fine) {
     const auto measured = measure(fine);
     const QuantityGap in_quantities = gap_between(measure(*last), measured);
-    const double in_u = errors.gap(last->u, fine.u) / fine.size;
-    const SolveReport<dim> &report = fine.result.report;
+    const double in_u = errors.gap(last->u, fine.u, fine.sizes);
     Estimate estimate{std::max(in_u, in_quantities.size),
                       fine.worst > negligible() ? fine.worst / last->worst : 0, fine.worst};
-    estimate.rounding =
-        rounding_allowance * report.linear.uncertainty / fine.size + 8 * DBL_EPSILON;
-    if constexpr (dim == 1)
-      estimate.singularities = singularity_error(equation, fine.u) / fine.size;
-    estimate.iteration = report.iteration_error() / fine.size;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      const SolveReport<dim> &report = fine.results[k].report;
+      const auto raise = [&](double &part, double error) {
+        part = std::max(part, error / fine.sizes[k]);
+      };
+      raise(estimate.rounding, rounding_allowance * report.linear.uncertainty);
+      if constexpr (dim == 1)
+        raise(estimate.singularities, singularity_error(system[k], fine.u[k]));
+      raise(estimate.iteration, report.iteration_error());
+    }
+    estimate.rounding += 8 * DBL_EPSILON;
     const double error = estimate.total();
 
     const auto done = [&](const Obstacle &obstacle) {
-      return Guide<dim>{std::move(fine.u),       fine.size, error, obstacle,
-                        std::move(last->result), measured};
+      return Guide<dim>{std::move(fine.u),        fine.sizes, error, obstacle,
+                        std::move(last->results), measured};
     };
     if (error <= settings.target || estimate.gap + error < settings.target_of_coarser ||
         retry_on_grid_of(fine, measured, error))
@@ -219,7 +230,7 @@ private:
         unknowns_on(fine.grid(), settings.degree) <= unknowns_on(grid, settings.degree))
       return false;
     Round<dim> retry = solve(fine.grid(), settings.degree);
-    const double gap = std::max(errors.gap(retry.u, fine.u) / fine.size,
+    const double gap = std::max(errors.gap(retry.u, fine.u, fine.sizes),
                                 gap_between(measure(retry), measured).size);
     if (!(gap + error < settings.target_of_coarser))
       return false;
@@ -255,14 +266,14 @@ private:
       const auto &all = last->indicators;
       const auto is_less = [](const auto &a, const auto &b) { return a.worst() < b.worst(); };
       const unsigned worst = std::max_element(all.begin(), all.end(), is_less) - all.begin();
-      const double unit = equation.domain().sliver();
+      const double unit = system.domain().sliver();
       Point<dim> place = cells->geometry(worst).centre();
       bool is_finest = false;
       for (int d = 0; d < dim; ++d) {
         is_finest = is_finest || !cells->roots().can_bisect(cells->patch(worst), d);
         place[d] = std::abs(place[d]) < unit ? 0 : place[d];
       }
-      const bool may_shift = is_finest && !equation.domain().file && place.norm() > 0;
+      const bool may_shift = is_finest && !system.domain().file && place.norm() > 0;
       if ((is_finest || is_unsolvable) && last->worst > threshold)
         return {Obstacle::thin_layer, 0,
                 ", at " + point_text(place) +
@@ -272,7 +283,7 @@ private:
   }
 
   std::vector<Quantity> measure(const Round<dim> &round) const {
-    return settings.measure(round.result.solution, *loop.method.form);
+    return settings.measure(solutions_of(round.results), loop.method.forms);
   }
 
   /// Beside a jump, a flux that stalls once is infinite.
@@ -285,7 +296,7 @@ private:
   bool has_jump() const { return errors.discs.has_any(false); }
   double negligible() const { return std::max(negligible_share * settings.target, possible_noise); }
 
-  const Equation<dim> &equation;
+  const System<dim> &system;
   const ErrorMeasure<dim> &errors;
   const GuideSettings<dim> &settings;
   RefinementLoop<dim> loop;
@@ -303,21 +314,21 @@ private:
 } // namespace
 
 template <int dim>
-Discretization<dim> guide_method(const Equation<dim> &equation, unsigned degree,
+Discretization<dim> guide_method(const System<dim> &system, unsigned degree,
                                  Preconditioner choice) {
   SolverSettings solver{SolverType::direct, choice};
   if (choice == Preconditioner::ml || choice == Preconditioner::ifpack) {
     solver.type = SolverType::automatic;
     solver.has_last_resort = true; // they may stall on high degrees and thin cells
   }
-  return Discretization<dim>::by("supg", equation, degree, solver);
+  return Discretization<dim>::by("supg", system, degree, solver);
 }
 
 template <int dim>
-Guide<dim> find_guide(const Equation<dim> &equation, const Grid<dim> &first,
+Guide<dim> find_guide(const System<dim> &system, const Grid<dim> &first,
                       const ErrorMeasure<dim> &errors, Scheme<dim> &inner,
                       const GuideSettings<dim> &settings) {
-  return GuideSearch<dim>(equation, first, errors, inner, settings).run();
+  return GuideSearch<dim>(system, first, errors, inner, settings).run();
 }
 
 std::string round_text(double unknowns, double error) {
@@ -325,8 +336,8 @@ std::string round_text(double unknowns, double error) {
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template Discretization<dim> guide_method(const Equation<dim> &, unsigned, Preconditioner);      \
-  template Guide<dim> find_guide(const Equation<dim> &, const Grid<dim> &,                         \
+  template Discretization<dim> guide_method(const System<dim> &, unsigned, Preconditioner);        \
+  template Guide<dim> find_guide(const System<dim> &, const Grid<dim> &,                           \
                                  const ErrorMeasure<dim> &, Scheme<dim> &,                         \
                                  const GuideSettings<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)

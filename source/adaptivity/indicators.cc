@@ -40,9 +40,10 @@ double last_terms(const TensorSeries<dim> &series, int d) {
 template <int dim>
 class CellIndicators {
 public:
-  CellIndicators(const Equation<dim> &equation, const GridFunction<dim> &u, const Discs<dim> &discs,
-                 std::vector<Indicator<dim>> &indicators)
-      : equation(equation), u(u), grid(*u.grid), discs(discs), indicators(indicators) {}
+  CellIndicators(const Equation<dim> &equation, const std::vector<GridFunction<dim>> &all,
+                 const Discs<dim> &discs, std::vector<Indicator<dim>> &indicators)
+      : equation(equation), all(all), u(all[equation.number()]), grid(*u.grid), discs(discs),
+        indicators(indicators) {}
 
   void prepare(unsigned first, unsigned end) {
     for (unsigned cell = first; cell < end; ++cell)
@@ -71,7 +72,7 @@ private:
     const bool has_tail = result.singular_vertex >= 0 && discs.around(geometry) == nullptr;
     for (int d = 0; d < dim; ++d)
       result.along[d] = (has_tail ? singular_tail : 1) * last_terms(u.on(cell), d);
-    raise(result, data_errors(equation, u, cell));
+    raise(result, data_errors(equation, all, cell));
     for (unsigned face = 0; face < 2 * dim; ++face) {
       const auto id = grid.boundary_id(grid.patch(cell), face);
       if (id && equation.domain().is_on_axis(geometry.face_centre(face)))
@@ -130,9 +131,10 @@ private:
     inside[d] += (face % 2 == 0 ? 1 : -1) * std::max(equation.is_conservative() ? 0 : 1e-10,
                                                      4 * resolution_along(geometry, d));
     const auto x = geometry.position(inside);
-    const State<dim> state{u.on(site.cell).at(site.unit), u.gradient(site.cell, site.unit)};
+    const State<dim> state = state_at(equation, all, site.cell, site.unit);
     const Coefficients<dim> given = equation.given_at(x, state);
-    const Coefficients<dim> k = equation.is_nonlinear() ? equation.linearised_at(x, state) : given;
+    const Coefficients<dim> k =
+        equation.has_operator_law() ? equation.linearised_at(x, state) : given;
     const Tensor<1, dim> conormal = k.a * normal;
     const double a = std::max(conormal * normal, 0.0);
     const Tensor<1, dim> &b = k.b;
@@ -208,7 +210,7 @@ private:
         continue;
       }
       const NaturalTerms terms = natural_terms(equation, condition, position_of(x), side.inside,
-                                               side.normal, State<dim>{value});
+                                               side.normal, state_at(equation, all, cell, unit));
       side.admittance += std::abs(terms.robin); // which takes up a missing flux as the cell does
       weak_layer = std::max(
           weak_layer, hidden_height(std::abs(side.flux + terms.robin * value - terms.value), side));
@@ -240,6 +242,7 @@ private:
   }
 
   const Equation<dim> &equation;
+  const std::vector<GridFunction<dim>> &all;
   const GridFunction<dim> &u;
   const AdaptiveGrid<dim> &grid;
   const Discs<dim> &discs;
@@ -264,10 +267,11 @@ std::array<double, dim> by_direction(double error, const TensorSeries<dim> &seri
 
 template <int dim>
 std::vector<Indicator<dim>> error_indicators(const Equation<dim> &equation,
-                                             const GridFunction<dim> &u, const Discs<dim> &discs) {
-  std::vector<Indicator<dim>> indicators(u.grid->n_cells());
+                                             const std::vector<GridFunction<dim>> &all,
+                                             const Discs<dim> &discs) {
+  std::vector<Indicator<dim>> indicators(all[0].grid->n_cells());
   loop_over_cells<CellIndicators<dim>>(
-      indicators.size(), 16, [](const auto &, unsigned) {}, equation, u, discs,
+      indicators.size(), 16, [](const auto &, unsigned) {}, equation, all, discs,
       std::ref(indicators));
   return indicators;
 }
@@ -294,7 +298,7 @@ std::vector<Indicator<dim>> interpolation_errors(const GridFunction<dim> &u,
 #define INSTANTIATE(dim)                                                                           \
   template std::array<double, dim> by_direction<dim>(double, const TensorSeries<dim> &, unsigned); \
   template std::vector<Indicator<dim>> error_indicators(                                           \
-      const Equation<dim> &, const GridFunction<dim> &, const Discs<dim> &);                       \
+      const Equation<dim> &, const std::vector<GridFunction<dim>> &, const Discs<dim> &);          \
   template std::vector<Indicator<dim>> interpolation_errors(                                       \
       const GridFunction<dim> &, std::shared_ptr<const AdaptiveGrid<dim>>, unsigned,               \
       const Discs<dim> &);

@@ -31,29 +31,19 @@ std::vector<double> by_cell(const Equation<dim> &equation, const WeakForm<dim> &
   return squares;
 }
 
-/// A row of the matrix times a function, from differences, which keep their digits on a small cell.
-template <int dim>
-double row_times(const LocalSystem &matrix, unsigned i, const CellFunction<dim> &function) {
-  double product = matrix.row_sums[i] * function[0];
-  for (unsigned j = 1; j < matrix.columns; ++j)
-    product += matrix(i, j) * (function[j] - function[0]);
-  return product;
-}
-
 template <int dim>
 std::vector<double> squares_of_w(const Equation<dim> &equation, const Solution<dim> &solution,
                                  const WeakForm<dim> &form) {
   CellFunction<dim> w(solution.spaces->test(), solution.residual->w);
   LocalSystem A;
-  return by_cell(equation, form, {solution.spaces, solution.u},
-                 [&](auto &assembler, unsigned cell) {
-                   assembler.test_product(form, A);
-                   w.reinit(cell);
-                   double square = 0;
-                   for (unsigned i = 0; i < A.rows(); ++i)
-                     square += (w[i] - w[0]) * row_times(A, i, w) + w[0] * A.row_sums[i] * w[i];
-                   return square;
-                 });
+  return by_cell(equation, form, iterate_at(solution), [&](auto &assembler, unsigned cell) {
+    assembler.test_product(form, A);
+    w.reinit(cell);
+    double square = 0;
+    for (unsigned i = 0; i < A.rows(); ++i)
+      square += (w[i] - w[0]) * A.row_times(i, w) + w[0] * A.row_sums[i] * w[i];
+    return square;
+  });
 }
 
 /// The squared dual norm of the residual, among each cell's inner test functions of a degree.
@@ -70,12 +60,14 @@ std::vector<double> inner_squares(const Equation<dim> &equation, const Solution<
   LocalSystem B;
   dealii::FullMatrix<double> inverse(count);
   dealii::Vector<double> residual(count);
-  return by_cell(equation, form, {spaces, solution.u}, [&](auto &assembler, unsigned cell) {
+  Iterate<dim> iterate = iterate_at(solution);
+  iterate.spaces = spaces;
+  return by_cell(equation, form, iterate, [&](auto &assembler, unsigned cell) {
     assembler.test_product(form, A);
     assembler.method_system(B);
     u.reinit(cell);
     for (unsigned i = 0; i < count; ++i) {
-      residual[i] = B.load[first + i] - row_times(B, first + i, u);
+      residual[i] = B.load[first + i] - B.row_times(first + i, u);
       for (unsigned j = 0; j < count; ++j)
         inverse(i, j) = A(first + i, first + j);
     }
@@ -104,25 +96,28 @@ void mark_share(const std::vector<double> &squares, double share, Indicators<dim
 } // namespace
 
 template <int dim>
-std::optional<Grid<dim>> refined_by_residual(const Equation<dim> &equation,
-                                             const Solution<dim> &solution,
-                                             const WeakForm<dim> &form, double share) {
-  const std::vector<double> squares = squares_of_w(equation, solution, form);
-  Indicators<dim> marks(squares.size());
-  mark_share(squares, share, marks);
+std::optional<Grid<dim>> refined_by_residual(const System<dim> &system,
+                                             const Solutions<dim> &solutions,
+                                             const WeakForms<dim> &forms, double share) {
+  const Mesh<dim> &mesh = solutions[0].spaces->mesh();
+  const unsigned degree = solutions[0].spaces->test_element().degree;
+  Indicators<dim> marks(mesh.n_global_cells());
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    const std::vector<double> squares = squares_of_w(system[k], solutions[k], *forms[k]);
+    mark_share(squares, share, marks);
 
-  const unsigned degree = solution.spaces->test_element().degree;
-  std::vector<double> missed = inner_squares(equation, solution, form, degree + 1);
-  const std::vector<double> seen = inner_squares(equation, solution, form, degree);
-  std::transform(missed.begin(), missed.end(), seen.begin(), missed.begin(), std::minus());
-  if (sum_of(missed) > least_missed_share * sum_of(squares))
-    mark_share(missed, share, marks);
-  return refined(grid_of(solution.spaces->mesh()), marks, 0.5, 1, 1);
+    std::vector<double> missed = inner_squares(system[k], solutions[k], *forms[k], degree + 1);
+    const std::vector<double> seen = inner_squares(system[k], solutions[k], *forms[k], degree);
+    std::transform(missed.begin(), missed.end(), seen.begin(), missed.begin(), std::minus());
+    if (sum_of(missed) > least_missed_share * sum_of(squares))
+      mark_share(missed, share, marks);
+  }
+  return refined(grid_of(mesh), marks, 0.5, 1, 1);
 }
 
 #define INSTANTIATE(dim)                                                                           \
   template std::optional<Grid<dim>> refined_by_residual(                                           \
-      const Equation<dim> &, const Solution<dim> &, const WeakForm<dim> &, double);
+      const System<dim> &, const Solutions<dim> &, const WeakForms<dim> &, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

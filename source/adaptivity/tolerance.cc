@@ -33,15 +33,18 @@ constexpr double rounding_level = 1e-10;
 template <int dim>
 class FittedGrid {
 public:
-  FittedGrid(Grid<dim> first, const GridSeries<dim> &guide, const Discs<dim> &discs,
-             unsigned degree, double most_unknowns)
+  FittedGrid(Grid<dim> first, const Guide<dim> &guide, const Discs<dim> &discs, unsigned degree,
+             double most_unknowns)
       : grid(std::move(first)), guide(guide), discs(discs), degree(degree),
         most_unknowns(most_unknowns) {}
 
-  /// Returns the worst interpolation error that is left.
+  /// Returns the worst interpolation error that is left. Both are relative to the unknowns' sizes.
   double refine_to(double threshold) {
     for (;;) {
-      const auto errors = interpolation_errors(guide, grid, degree, discs);
+      Indicators<dim> errors;
+      for (std::size_t k = 0; k < guide.u.size(); ++k)
+        include_worst(errors, interpolation_errors(guide.u[k], grid, degree, discs),
+                      guide.sizes[k]);
       const double worst = worst_of(errors);
       auto finer = is_full
                        ? std::nullopt
@@ -67,7 +70,7 @@ public:
 private:
   bool fits(const Grid<dim> &cells) const { return unknowns_on(cells, degree) <= most_unknowns; }
 
-  const GridSeries<dim> &guide;
+  const Guide<dim> &guide;
   const Discs<dim> &discs;
   unsigned degree;
   double most_unknowns;
@@ -77,50 +80,53 @@ private:
 template <int dim>
 class ToleranceLoop {
 public:
-  ToleranceLoop(const Equation<dim> &equation, const Discretization<dim> &method,
+  ToleranceLoop(const System<dim> &system, const Discretization<dim> &method,
                 const Mesh<dim> &first, Scheme<dim> &inner, const MeshSettings &settings,
                 const Integrals<dim> &integrals, const Progress &progress)
-      : equation(equation), method(method), inner(inner), settings(settings), integrals(integrals),
+      : system(system), method(method), inner(inner), settings(settings), integrals(integrals),
         progress(progress), tolerance(settings.tolerance),
-        first_grid(with_jumps(grid_of(first), equation)), errors(equation, first_grid, tolerance),
-        carries_jump(equation.diffusion().is_zero() && !errors.discs.list.empty()),
+        first_grid(with_jumps(grid_of(first), system)), errors(system, first_grid, tolerance),
+        carries_jump(!errors.discs.list.empty() && system.has_any([](const Equation<dim> &one) {
+          return one.has_no_diffusion() && !one.is_pointwise();
+        })),
         degree_of_guide(guide_degree(dim, tolerance, static_cast<double>(first.n_global_cells()))),
-        limit(most_unknowns(dim, settings, method.form->test_space() == TestSpace::saddle_point)) {}
+        limit(most_unknowns(dim, settings, method.is_saddle_point(), system.largest_group())) {}
 
-  Result<dim> run() {
+  ResultList<dim> run() {
     const bool takes_coarser = is_like_the_guide();
-    Guide<dim> guide =
-        find_guide(equation, first_grid, errors, inner, guide_settings(takes_coarser));
-    const SolveReport<dim> of_guide = guide.coarser.report;
-    if (of_guide.is_last_good_state)
+    Guide<dim> guide = find_guide(system, first_grid, errors, inner, guide_settings(takes_coarser));
+    if (guide.coarser[0].report.is_last_good_state)
       return std::move(guide.coarser);
     if (guide.obstacle.kind == Obstacle::size_limit && !takes_coarser)
       guide.obstacle.detail = ", which the estimate's own solve has reached. That has " +
-                              std::to_string(guide.coarser.solution.spaces->trial().unknowns()) +
+                              std::to_string(guide.coarser[0].solution.spaces->trial().unknowns()) +
                               ", by supg of degree " + std::to_string(degree_of_guide);
+
     const bool is_attainable = guide.error < most_guide_share * tolerance;
-    if (Result<dim> coarser = std::move(guide.coarser); takes_coarser)
-      consider(std::move(coarser), guide);
+    if (takes_coarser)
+      consider(guide.coarser, guide);
+    for (Result<dim> &result : guide.coarser) // of which only the reports are still needed
+      result.solution = {};
     if (!takes_coarser)
       fit(guide, is_attainable ? tolerance : multiple_of_a_poor_guide * guide.error);
-    if (!best)
+    if (best.empty())
       throw SolveFailure(obstacle);
 
-    SolveReport<dim> &report = best->report;
-    report.is_last_good_state = false; // the guide tells how good it is
-    if (least_estimate <= tolerance)
-      report.obstacle = {};
-    else if (carries_jump)
-      report.obstacle = {Obstacle::dirichlet_jump};
-    else if (takes_coarser || (!is_attainable && obstacle.kind != Obstacle::size_limit))
-      report.obstacle = guide.obstacle;
-    else
-      report.obstacle = obstacle;
-    report.tolerance = {least_estimate, errors.discs, rounds};
-    report.linear.turned_direct = report.linear.turned_direct || of_guide.linear.turned_direct;
-    if (of_guide.nonlinear)
-      report.nonlinear->ignores_initial_value = of_guide.nonlinear->ignores_initial_value;
-    return std::move(*best);
+    const bool is_of_guide =
+        takes_coarser || (!is_attainable && obstacle.kind != Obstacle::size_limit);
+    // None is a last good state, since the guide tells how good they are.
+    set_obstacle(best, least_estimate <= tolerance ? Obstacle{}
+                       : carries_jump              ? Obstacle{Obstacle::dirichlet_jump}
+                       : is_of_guide               ? guide.obstacle
+                                                   : obstacle);
+    for (std::size_t k = 0; k < best.size(); ++k) {
+      SolveReport<dim> &report = best[k].report;
+      report.tolerance->rounds = rounds;
+      report.linear.turned_direct =
+          report.linear.turned_direct || guide.coarser[k].report.linear.turned_direct;
+    }
+    pass_on_start(guide.coarser, best);
+    return std::move(best);
   }
 
 private:
@@ -139,7 +145,7 @@ private:
     const auto for_memory = [&](double all) {
       return before_enrichment(dim, degree_of_guide, all);
     };
-    const double room = most_unknowns(dim, settings, false);
+    const double room = most_unknowns(dim, settings, false, system.largest_group());
     return {std::min(tolerance / guide_margins[dim - 1], loosest),
             degree_of_guide,
             std::min(settings.max_unknowns > 0 ? room : for_memory(room),
@@ -147,8 +153,8 @@ private:
             [this](double unknowns, double error) { note_round(unknowns, error); },
             progress,
             takes_coarser ? std::min(tolerance, multiple_of_a_poor_guide * loosest) : 0,
-            [this](const Solution<dim> &solution, const WeakForm<dim> &form) {
-              return quantities(equation, integrals, solution, form);
+            [this](const Solutions<dim> &solutions, const WeakForms<dim> &forms) {
+              return quantities(system, integrals, solutions, forms);
             },
             method.solver.preconditioner};
   }
@@ -159,15 +165,19 @@ private:
   }
 
   /// Keeps the result if it is the best so far, and returns its estimate.
-  double consider(Result<dim> result, const Guide<dim> &guide) {
-    const Solution<dim> &solution = result.solution;
+  double consider(ResultList<dim> results, const Guide<dim> &guide) {
+    const Solutions<dim> solutions = solutions_of(results);
     const double in_quantities =
-        gap_between(quantities(equation, integrals, solution, *method.form), guide.quantities).size;
-    const double in_u = errors.gap(errors.series(solution), guide.u) / guide.size;
-    const double estimate = guide.error + std::max(in_u, in_quantities);
-    note_round(static_cast<double>(solution.spaces->trial().unknowns()), estimate);
+        gap_between(quantities(system, integrals, solutions, method.forms), guide.quantities).size;
+    double estimate = 0;
+    for (std::size_t k = 0; k < results.size(); ++k) {
+      const double in_u = errors.gap(errors.series(solutions[k]), guide.u[k]) / guide.sizes[k];
+      results[k].report.tolerance = {guide.error + std::max(in_u, in_quantities), errors.discs};
+      estimate = std::max(results[k].report.tolerance->estimate, estimate);
+    }
+    note_round(static_cast<double>(solutions[0].spaces->trial().unknowns()), estimate);
     if (estimate < least_estimate) {
-      best = std::move(result);
+      best = std::move(results);
       least_estimate = estimate;
       obstacle = {estimate < rounding_level ? Obstacle::rounding : Obstacle::stalled_method};
     }
@@ -176,17 +186,18 @@ private:
 
   /// Steps 2 to 4.
   void fit(const Guide<dim> &guide, double goal) {
-    FittedGrid<dim> fitted(first_grid, guide.u, errors.discs, method.degree, limit);
-    const MeshFunction<dim> guess = values_of(guide.u);
-    double threshold = (goal - guide.error) / 2 * guide.size;
+    FittedGrid<dim> fitted(first_grid, guide, errors.discs, method.degree, limit);
+    const auto guesses = guesses_from<dim>(guide.u);
+    double threshold = (goal - guide.error) / 2;
     for (unsigned round = 0, idle = 0; round < most_fits && idle < most_idle_fits; ++round) {
       const double worst = fitted.refine_to(threshold);
       const double before = least_estimate;
       double estimate = HUGE_VAL;
       try {
-        Iterate<dim> start = method.start(equation, mesh_on(fitted.grid), guess);
-        start.accuracy = equation.is_nonlinear() ? goal / iteration_margin : 0;
-        estimate = consider(inner.solve(equation, method, start), guide);
+        Iterates<dim> start = method.start(system, mesh_on(fitted.grid), guesses);
+        for (Iterate<dim> &iterate : start)
+          iterate.accuracy = system.is_nonlinear() ? goal / iteration_margin : 0;
+        estimate = consider(inner.solve(system, method, start), guide);
         idle = estimate < before / least_gain_of_a_fit ? 0 : idle + 1;
       } catch (const SolveFailure &failure) {
         obstacle = failure.obstacle;
@@ -202,13 +213,13 @@ private:
       // is carried in from cells that fit the guide well. Then every cell is bisected.
       const double tighter =
           std::min(threshold, worst) * std::clamp(goal / estimate / 2, most_tightening, 0.5);
-      threshold = std::max(tighter, least_threshold * guide.size);
+      threshold = std::max(tighter, least_threshold);
       if (idle > 0 || threshold > tighter)
         fitted.bisect_all();
     }
   }
 
-  const Equation<dim> &equation;
+  const System<dim> &system;
   const Discretization<dim> &method;
   Scheme<dim> &inner;
   const MeshSettings &settings;
@@ -221,7 +232,7 @@ private:
   unsigned degree_of_guide;
   double limit; ///< of the method's unknowns
   std::vector<std::array<double, 2>> rounds;
-  std::optional<Result<dim>> best;
+  ResultList<dim> best;
   double least_estimate = HUGE_VAL;
   Obstacle obstacle{Obstacle::rounding}; ///< to blame, if the fits end here
 };
@@ -234,9 +245,9 @@ public:
       : inner(std::move(inner)), settings(settings), integrals(integrals),
         progress(std::move(progress)) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    return ToleranceLoop<dim>(equation, method, start.spaces->mesh(), *inner, settings, integrals,
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    return ToleranceLoop<dim>(system, method, start[0].spaces->mesh(), *inner, settings, integrals,
                               progress)
         .run();
   }

@@ -20,7 +20,7 @@ CellAssembler<dim>::CellAssembler(const Equation<dim> &equation, const WeakForm<
       form(form), sigma(iterate.sigma), storage_slopes(iterate.storage_slopes),
       quadrature({&spaces.trial().element, &spaces.test_element()}) {
   cell.is_conservative = equation.is_conservative();
-  if (equation.is_nonlinear())
+  if (equation.has_laws())
     linearisation.emplace(equation, iterate);
   if (dim > 1 && must_balance(equation, form)) {
     // Diffusion balances with any rule, since the test functions' gradients sum to zero.
@@ -130,13 +130,19 @@ void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
   else if (equation.is_transient())
     capacities = sampler.values(*equation.capacity());
   if (const std::size_t n = spaces.trial().per_cell; !storage_slopes.empty()) {
-    const double *const slopes = &storage_slopes[index * n * n];
+    const double *const slopes = &storage_slopes.at(equation.number())[index * n * n];
     mean_slope = std::abs(std::accumulate(slopes, slopes + n * n, 0.0)) / static_cast<double>(n);
   }
   if (fine_rule)
     project_coefficients(geometry);
   if (linearisation)
     linearisation->linearise(quadrature, cell);
+  if (equation.is_transient() && equation.capacity()->law && !equation.has_storage_law())
+    for (std::size_t q = 0; q < capacities.size(); ++q)
+      capacities[q] =
+          linearisation
+              ->value_of(*equation.capacity()->law, sampler.position(q), linearisation->state(q))
+              .value;
   for (std::size_t q = 0; q < capacities.size(); ++q)
     cell.coefficients[q].c += sigma * mean_slope * capacities[q];
   quadrature.get_shapes(0, cell.trial, cell.coefficients.data());
@@ -197,7 +203,7 @@ void CellAssembler<dim>::project_coefficients(const CellGeometry<dim> &geometry)
 // A source is one more point of quadrature, for the load alone. On a cell's border it lies in no
 // cell's interior, and so not in the residual that stabilisation tests with derivatives.
 template <int dim>
-void CellAssembler<dim>::add_point_loads(LocalSystem &local) {
+void CellAssembler<dim>::add_point_loads(LocalSystem &local, Couplings *couplings) {
   const auto [first, end] = spaces.point_loads.equal_range(own_index);
   for (auto next = first; next != end; ++next) {
     const auto &[unit, number] = next->second;
@@ -223,12 +229,20 @@ void CellAssembler<dim>::add_point_loads(LocalSystem &local) {
     form.assemble(point, added);
     const auto strength = source.law ? linearisation->value_of(*source.law, single.position(0), w)
                                      : Law::Value<dim>{source.strength};
-    for (unsigned i = 0; i < local.rows(); ++i) {
+    const auto add_slope = [&](double slope, LocalSystem &block) {
+      for (unsigned i = 0; i < block.rows(); ++i) {
+        block.row_sums[i] -= slope * added.load[i];
+        for (unsigned j = 0; j < block.columns; ++j)
+          block(i, j) -= slope * point.trial(0, j).value * added.load[i];
+      }
+    };
+    for (unsigned i = 0; i < local.rows(); ++i)
       local.load[i] += (strength.value - strength.by_u * w.u) * added.load[i];
-      local.row_sums[i] -= strength.by_u * added.load[i];
-      for (unsigned j = 0; j < local.columns; ++j)
-        local(i, j) -= strength.by_u * point.trial(0, j).value * added.load[i];
-    }
+    add_slope(strength.by_u, local);
+    for (std::size_t k = 0; k < strength.by_others.size() && couplings != nullptr; ++k)
+      if (const auto block = couplings->find(source.law->others[k].unknown);
+          block != couplings->end())
+        add_slope(strength.by_others[k], block->second);
   }
 }
 
@@ -266,37 +280,69 @@ void CellAssembler<dim>::find_mass(const LocalSystem &method, LocalSystem &mass)
 
 // The mean slope is in c already, where the preconditioner of a saddle-point system sees it too.
 template <int dim>
-void CellAssembler<dim>::add_storage_slopes(LocalSystem &local) const {
+void CellAssembler<dim>::add_storage_slopes(const LocalSystem &method, unsigned unknown,
+                                            LocalSystem &block) const {
   LocalSystem mass;
-  find_mass(local, mass);
-  const std::size_t n = local.columns;
-  const double *const slopes = &storage_slopes[own_index * n * n];
+  find_mass(method, mass);
+  const std::size_t n = block.columns;
+  const double *const slopes = &storage_slopes.at(unknown)[own_index * n * n];
+  const double counted = unknown == equation.number() ? mean_slope : 0;
   for (std::size_t k = 0; k < n; ++k) {
     const double *const row = slopes + k * n;
-    const double sum = std::accumulate(row, row + n, -mean_slope);
-    for (unsigned i = 0; i < local.rows(); ++i) {
+    const double sum = std::accumulate(row, row + n, -counted);
+    for (unsigned i = 0; i < block.rows(); ++i) {
       const double factor = sigma * mass(i, k);
-      double *const out = &local(i, 0);
+      double *const out = &block(i, 0);
       for (std::size_t j = 0; j < n; ++j)
         out[j] += factor * row[j];
-      out[k] -= factor * mean_slope;
-      local.row_sums[i] += factor * sum;
+      out[k] -= factor * counted;
+      block.row_sums[i] += factor * sum;
     }
   }
 }
 
 template <int dim>
-void CellAssembler<dim>::method_system(LocalSystem &local, LocalSystem *mass) {
+void CellAssembler<dim>::find_couplings(bool against_test, const double *source_weights,
+                                        Couplings &couplings) const {
+  Shapes<dim> curved; // with the Hessians that a coupling's own a makes
+  for (auto &[other, block] : couplings) {
+    const Shapes<dim> &test = against_test ? cell.test : cell.trial;
+    block.reset(test.count, cell.trial.count);
+    const std::vector<Coefficients<dim>> k = linearisation->coupling(quadrature, other);
+    const bool has_flux = std::any_of(k.begin(), k.end(), [](const auto &one) {
+      return one.a.norm_square() + one.carried.norm_square() > 0;
+    });
+    if (has_flux)
+      quadrature.get_shapes(0, curved, k.data());
+    add_coupling(cell.weights, test, has_flux ? curved : cell.trial, k, source_weights, block);
+    for (const Face<dim> &face : natural_faces)
+      if (const auto terms = face.couplings.find(other); terms != face.couplings.end())
+        add_coupling(face.weights, against_test ? face.test : face.trial, face.trial, terms->second,
+                     nullptr, block);
+  }
+}
+
+template <int dim>
+void CellAssembler<dim>::trial_couplings(Couplings &couplings) const {
+  find_couplings(false, nullptr, couplings);
+}
+
+template <int dim>
+void CellAssembler<dim>::method_system(LocalSystem &local, LocalSystem *mass,
+                                       Couplings *couplings) {
   local.reset(cell.test.count, cell.trial.count);
   form.assemble(cell, local);
   if (mass != nullptr)
     find_mass(local, *mass);
-  if (!storage_slopes.empty())
-    add_storage_slopes(local);
+  if (couplings != nullptr)
+    find_couplings(true, local.source_weights.data(), *couplings);
+  for (const auto &[unknown, slopes] : storage_slopes)
+    add_storage_slopes(local, unknown,
+                       unknown == equation.number() ? local : couplings->at(unknown));
   if (linearisation)
     linearisation->add_flux_loads(cell, local);
   add_natural_terms(true, local);
-  add_point_loads(local);
+  add_point_loads(local, couplings);
 }
 
 template <int dim>

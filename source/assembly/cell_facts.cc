@@ -24,7 +24,7 @@ Flow<dim> flow_between(const Equation<dim> &equation, const CellGeometry<dim> &c
     Position<dim> unit;
     for (int d = 0; d < dim; ++d)
       unit[d] = (1 - t) * (from >> d & 1U) + t * (to >> d & 1U);
-    State<dim> here = state ? state(unit) : State<dim>{equation.typical()->u};
+    State<dim> here = state ? state(unit) : State<dim>{equation.typical()};
     if (is_edge) // across which the gradient jumps
       here.gradient = here.gradient * along / along.norm_square() * along;
     return here;
@@ -34,10 +34,10 @@ Flow<dim> flow_between(const Equation<dim> &equation, const CellGeometry<dim> &c
   for (const double t : {0.5 - 0.5 / std::sqrt(3.0), 0.5 + 0.5 / std::sqrt(3.0)}) {
     const Position<dim> x = position_of(cell.vertices[from] + t * along);
     Tensor<1, dim> b;
-    if (equation.is_nonlinear()) {
+    if (equation.has_operator_law()) {
       const Coefficients<dim> k = equation.linearised_at(x, state_at(t));
       b = k.b;
-      const double least = equation.is_transient() && equation.diffusion().has_law()
+      const double least = equation.is_transient() && equation.has_diffusion_law()
                                ? dry_share * equation.diffusion().along(x, is_edge ? along : b)
                                : 0;
       flow.diffusion += std::max(Diffusion<dim>::along(k.a, is_edge ? along : b), least) / 2;

@@ -26,15 +26,17 @@ std::uint64_t branch_at(const Law &law, const std::array<long double, dim> &x, d
 template <int dim>
 CellLinearisation<dim>::CellLinearisation(const Equation<dim> &equation,
                                           const Iterate<dim> &iterate)
-    : w(iterate.spaces->trial(), iterate.u), equation(equation), iterate(iterate),
-      previous(iterate.spaces->trial(), iterate.previous),
-      has_laws(!equation.inner_laws().empty()) {
+    : w(iterate.spaces->trial(), iterate.u, &iterate.others), equation(equation), iterate(iterate),
+      previous(iterate.spaces->trial(), iterate.previous), has_laws(!equation.inner_laws().empty()),
+      needs_hessians(equation.needs_hessians()) {
   equation.for_operator_fields([&](const Field<dim> &field, const auto & /*set*/) {
     if (!field.law)
       return;
     // In time, an a or b that is merely steep is left to the mesh, like the gradient that it acts
     // on.
-    if (!equation.is_transient() || &field == &equation.reaction())
+    const bool switches_with_others =
+        field.law->formula.has_switches() && !field.law->others.empty();
+    if (!equation.scope().time || &field == &equation.reaction() || switches_with_others)
       followed.push_back(&*field.law);
     else if (dim == 1 && field.law->formula.has_switches())
       switching.push_back(&field);
@@ -110,15 +112,14 @@ void CellLinearisation<dim>::add_switches(const Law &law, const std::array<long 
 
 // Where a jumps, a_u has a peak of no width. It shows between two points of quadrature.
 template <int dim>
-void CellLinearisation<dim>::add_jump_drifts(const CellQuadrature<dim> &quadrature,
-                                             const Cell<dim> &cell) {
+void CellLinearisation<dim>::add_jump_drifts(const CellQuadrature<dim> &quadrature) {
   const Field<dim> &a = equation.diffusion().components()[0];
   if (std::count(switching.begin(), switching.end(), &a) == 0 || !is_crossed(a))
     return;
   for (std::size_t q = 0; q + 1 < loads.size(); ++q) {
     const Position<dim> x = quadrature.position(q);
-    const double here = w.state(cell.trial, q).u;
-    const double next = w.state(cell.trial, q + 1).u;
+    const double here = states[q].u;
+    const double next = states[q + 1].u;
     if (branch_at(*a.law, x, here) == branch_at(*a.law, x, next))
       continue;
     const double jump =
@@ -173,9 +174,13 @@ template <int dim>
 void CellLinearisation<dim>::linearise(const CellQuadrature<dim> &quadrature, Cell<dim> &cell) {
   quadrature.get_shapes(0, cell.trial);
   loads.resize(quadrature.size());
+  states.resize(quadrature.size());
   for (std::size_t q = 0; q < loads.size(); ++q) {
     Coefficients<dim> &k = cell.coefficients[q];
-    const State<dim> state = w.state(cell.trial, q);
+    State<dim> &state = states[q] = w.state(cell.trial, q);
+    for (std::size_t j = 0; j < state.others.size() && needs_hessians; ++j)
+      if (const std::vector<double> &values = w.other_coefficients()[j]; !values.empty())
+        state.others[j].hessian = quadrature.hessian(q, values, state.others[j].gradient);
     if (is_frozen())
       freeze(equation, quadrature.position(q), state, k);
     else
@@ -191,7 +196,16 @@ void CellLinearisation<dim>::linearise(const CellQuadrature<dim> &quadrature, Ce
       fault = fault_at(equation, quadrature.position(q), state);
   }
   if (iterate.sigma > 0)
-    add_jump_drifts(quadrature, cell);
+    add_jump_drifts(quadrature);
+}
+
+template <int dim>
+std::vector<Coefficients<dim>>
+CellLinearisation<dim>::coupling(const CellQuadrature<dim> &quadrature, unsigned other) const {
+  std::vector<Coefficients<dim>> by_point(states.size());
+  for (std::size_t q = 0; q < states.size(); ++q)
+    by_point[q] = coupling_at(equation, quadrature.position(q), states[q], other);
+  return by_point;
 }
 
 // What f adds to a load, less the test function itself, is the method's stabilisation.
@@ -220,7 +234,7 @@ Law::Value<dim> CellLinearisation<dim>::value_of(const Law &law, const Position<
                                                  const State<dim> &state) {
   const auto result = law.at<dim>(x, state);
   if (!std::isfinite(result.value) && fault.empty())
-    fault = law.complaint<dim>("has no value", x, state.u);
+    fault = law.complaint<dim>("has no value", x, state);
   return result;
 }
 

@@ -157,6 +157,21 @@ void CellQuadrature<dim>::get_shapes(unsigned element, Shapes<dim> &shapes,
   }
 }
 
+template <int dim>
+Tensor<2, dim> CellQuadrature<dim>::hessian(std::size_t q, const std::vector<double> &coefficients,
+                                            const Tensor<1, dim> &gradient) const {
+  const UnitShape *const shapes = &table->shapes[0][q * coefficients.size()];
+  Tensor<2, dim> on_unit_cell;
+  for (std::size_t i = 1; i < coefficients.size(); ++i)
+    on_unit_cell += (coefficients[i] - coefficients[0]) * shapes[i].hessian;
+  for (int d = 0; d < dim && !is_affine; ++d)
+    for (int e = 0; e < dim; ++e)
+      on_unit_cell[d][e] -=
+          gradient * geometry.second_derivative(table->points[q], std::max(d, e), std::min(d, e));
+  const Tensor<2, dim> &inverse = inverse_jacobians[is_affine ? 0 : q];
+  return transpose(inverse) * on_unit_cell * inverse;
+}
+
 #define INSTANTIATE(dim)                                                                           \
   template struct CellRule<dim>;                                                                   \
   template class CellQuadrature<dim>;

@@ -4,16 +4,15 @@ namespace layerfem {
 
 template <int dim>
 ChunkAssembler<dim>::ChunkAssembler(const Equation<dim> &equation, const WeakForm<dim> &form,
-                                    const Iterate<dim> &iterate)
+                                    const Iterate<dim> &iterate, const UnknownSet &group)
     : equation(equation), spaces(*iterate.spaces), form(form), assembler(equation, form, iterate),
-      may_share(equation.has_constant_flow() && equation.reaction().is_constant() &&
-                equation.domain().is_cartesian() &&
-                (!equation.capacity() || equation.capacity()->is_constant())),
+      group(group), may_share(equation.has_constant_flow() && equation.reaction().is_constant() &&
+                              equation.domain().is_cartesian() &&
+                              (!equation.capacity() || equation.capacity()->is_constant())),
       rows(spaces.test().per_cell) {}
 
 template <int dim>
-unsigned ChunkAssembler<dim>::chunk_size(const Spaces<dim> &spaces) {
-  const unsigned rows = spaces.test().per_cell;
+unsigned ChunkAssembler<dim>::chunk_size(unsigned rows) {
   // This aims at 512 kB of matrices: small enough for the cache, yet worth a thread's turn.
   return std::clamp(65'536 / (rows * rows), 4U, 1024U);
 }
@@ -66,7 +65,9 @@ void ChunkAssembler<dim>::compute(unsigned cell) {
   sources[cell - first] = cell - first;
   CellMatrices &matrices = computed[cell - first];
   assembler.reinit(cell);
-  assembler.method_system(matrices.method);
+  if (group.any() && matrices.couplings.empty())
+    matrices.trial_couplings = matrices.couplings = couplings_for(equation, group);
+  assembler.method_system(matrices.method, nullptr, &matrices.couplings);
   std::copy_n(matrices.method.load.begin(), rows, &loads[(cell - first) * rows]);
   const Cell<dim> &facts = assembler.cell;
   const bool reacts = facts.coefficients[0].c * facts.h > facts.speed + facts.diffusion / facts.h;
@@ -76,6 +77,7 @@ void ChunkAssembler<dim>::compute(unsigned cell) {
     return;
   assembler.test_product(form, matrices.test_product);
   assembler.trial_product(form, matrices.trial_product);
+  assembler.trial_couplings(matrices.trial_couplings);
   if (needs_galerkin_matrix(form))
     assembler.trial_form(false, matrices.galerkin);
   if (needs_schur_factor<dim>())

@@ -20,9 +20,9 @@ CellRule<dim> FaceAssembler<dim>::rule_for(const CellGeometry<dim> &geometry, un
   if (dim > 1 && (equation.is_conservative() != condition.is_total_flux || equation.has_fluxes()))
     for (int d = 0; d < dim; ++d)
       data = std::max(data, rule.add(equation.velocity(d).integrand(), geometry));
-  const bool is_exact = data == 0 && !geometry.is_curved() && !equation.is_nonlinear();
+  const bool is_exact = data == 0 && !geometry.is_curved() && !equation.has_laws();
   rule.finish(2 * spaces.test_element().degree + std::max(data, 4U) +
-              equation.domain().radial_power + (equation.is_nonlinear() ? 2 * spaces.degree() : 0) +
+              equation.domain().radial_power + (equation.has_laws() ? 2 * spaces.degree() : 0) +
               (must_balance(equation, form) && !is_exact ? degrees_for_balance : 0));
   return rule;
 }
@@ -67,6 +67,10 @@ Face<dim> FaceAssembler<dim>::trial_face(const CellGeometry<dim> &geometry, unsi
     face.weights.push_back(quadrature.weights()[q] * equation.domain().circumference(x));
     if (condition.is_dirichlet || equation.domain().is_inner(id))
       face.conormals.push_back(equation.given_at(inside, w).a * normal);
+    for (unsigned other = 0; other < w.others.size() && !condition.is_dirichlet; ++other)
+      if (equation.needs()[other])
+        face.couplings[other].push_back(
+            coupling_on_face(equation, condition, x, inside, normal, w, other));
     const bool is_frozen = linearisation != nullptr && linearisation->is_frozen();
     if (condition.is_dirichlet) // what integration by parts leaves, if test functions are free
       face.coefficients.push_back(

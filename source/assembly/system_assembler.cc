@@ -1,6 +1,7 @@
 #include <layerfem/assembly/system_assembler.h>
 
 #include <layerfem/assembly/chunk_assembler.h>
+#include <layerfem/assembly/group_assembler.h>
 #include <layerfem/assembly/scatter.h>
 #include <layerfem/assembly/sparsity.h>
 #include <layerfem/runtime/cell_loop.h>
@@ -48,14 +49,14 @@ void add_footprints(const Mesh<dim> &mesh, const Numbering &space, std::vector<F
 
 /// See LinearSystem::short_rows. In 2D and 3D, small cells have no larger entries than others.
 template <int dim>
-LinearSystem::RowFactors short_rows(const Spaces<dim> &spaces, double length) {
+LinearSystem::RowFactors short_rows(const Mesh<dim> &mesh, const Numbering &test, double length) {
   // Of the interval. No uniform mesh that fits the memory has shorter cells.
   constexpr double short_cell = 1e-8;
   LinearSystem::RowFactors rows;
-  for (unsigned cell = 0; cell < spaces.mesh().n_cells() && dim == 1; ++cell)
-    if (const double share = spaces.mesh().geometry(cell).edge(0, 0).norm() / (short_cell * length);
+  for (unsigned cell = 0; cell < mesh.n_cells() && dim == 1; ++cell)
+    if (const double share = mesh.geometry(cell).edge(0, 0).norm() / (short_cell * length);
         share < 1)
-      for (const Index row : spaces.test().indices(cell))
+      for (const Index row : test.indices(cell))
         rows.emplace_back(row, share);
   return rows;
 }
@@ -138,7 +139,8 @@ struct SaddlePointBlocks {
     if (needs_galerkin_matrix(form)) {
       system.galerkin.reinit(system.trial_product);
       galerkin.emplace(system.galerkin, trial, trial);
-      system.bubbles = bubbles_of(test, test.per_cell > trial.per_cell ? 1U << dim : test.per_cell);
+      system.bubbles = bubbles_of(test, test.per_cell > trial.per_cell ? system.components << dim
+                                                                       : test.per_cell);
     }
   }
 
@@ -168,27 +170,30 @@ struct SaddlePointBlocks {
   std::optional<MatrixSum> galerkin;
 };
 
-} // namespace
-
-template <int dim>
-void assemble_system(const Equation<dim> &equation, const WeakForm<dim> &form,
-                     const Iterate<dim> &iterate, LinearSystem &system,
-                     const AssemblyOptions &options) {
-  const Spaces<dim> &spaces = *iterate.spaces;
+/// `Worker` gives the cells' matrices among the functions of the two numberings, and is made from
+/// the `arguments`.
+template <typename Worker, int dim, typename... Arguments>
+void assemble_blocks(const Mesh<dim> &mesh, const Domain<dim> &domain, const WeakForm<dim> &form,
+                     const Numbering &whole_test, const Numbering &whole_trial,
+                     LinearSystem &system, const AssemblyOptions &options,
+                     const Arguments &...arguments) {
   Condensation *const condensation = options.condensation;
   system.dim = dim;
-  system.is_model_problem = equation.is_model_problem();
   const Numbering *const skeleton =
       condensation != nullptr ? &condensation->skeleton : options.numbering;
-  const Numbering &test = skeleton != nullptr ? *skeleton : spaces.test();
-  const Numbering &trial = skeleton != nullptr ? *skeleton : spaces.trial();
+  const Numbering &test = skeleton != nullptr ? *skeleton : whole_test;
+  const Numbering &trial = skeleton != nullptr ? *skeleton : whole_trial;
   allocate_blocks(system, test, trial);
   MethodBlocks method(system, test, trial);
   std::optional<SaddlePointBlocks> others;
   if (system.is_saddle_point())
     others.emplace(system, test, trial, form);
+  std::optional<VectorSum> load_sizes;
+  if (std::is_same_v<Worker, GroupAssembler<dim>>) {
+    system.load_sizes.reinit(system.load.block(0));
+    load_sizes.emplace(system.load_sizes, test);
+  }
 
-  const Mesh<dim> &mesh = spaces.mesh();
   if (dim > 1 && dealii::Utilities::MPI::n_mpi_processes(mesh.communicator()) == 1)
     system.footprints = [&mesh, &test, &trial] {
       std::vector<Footprint> all;
@@ -197,40 +202,72 @@ void assemble_system(const Equation<dim> &equation, const WeakForm<dim> &form,
         add_footprints(mesh, trial, all);
       return all;
     };
+
   std::array<double, 2> one_way_cells{};
-  loop_over_cells<ChunkAssembler<dim>>(
-      mesh.n_cells(), ChunkAssembler<dim>::chunk_size(spaces),
-      [&](const ChunkAssembler<dim> &chunk, unsigned cell) {
-        if (equation.is_nonlinear() && system.fault.empty())
+  loop_over_cells<Worker>(
+      mesh.n_cells(), ChunkAssembler<dim>::chunk_size(whole_test.per_cell),
+      [&](const Worker &chunk, unsigned cell) {
+        if (system.fault.empty())
           system.fault = chunk.fault();
+        const CellMatrices &matrices = chunk.matrices(cell);
         for (const unsigned way : {0, 1})
-          one_way_cells[way] += chunk.matrices(cell).is_one_way[way] ? 1 : 0;
-        const LocalSystem &local = chunk.matrices(cell).method;
+          one_way_cells[way] += matrices.is_one_way[way] ? 1 : 0;
+        if (load_sizes) // of which a skeleton takes the first
+          load_sizes->add(cell, matrices.load_sizes.data());
         if (condensation != nullptr) {
-          const LocalSystem &reduced = condensation->eliminate(cell, local, chunk.load(cell));
+          const LocalSystem &reduced =
+              condensation->eliminate(cell, matrices.method, chunk.load(cell));
           return method.add(cell, reduced, reduced.load.data());
         }
-        method.add(cell, local, chunk.load(cell));
+        method.add(cell, matrices.method, chunk.load(cell));
         if (others)
-          others->add(cell, chunk.matrices(cell));
+          others->add(cell, matrices);
       },
-      equation, form, iterate);
-  if (equation.is_nonlinear())
-    system.fault = first_of_all(system.fault, mesh.communicator());
-
+      arguments...);
+  system.fault = first_of_all(system.fault, mesh.communicator());
   method.close();
-  system.short_rows = short_rows(spaces, equation.domain().diameter());
+  system.short_rows = short_rows(mesh, test, domain.diameter());
   const auto share = [&](double cells) {
     return dealii::Utilities::MPI::sum(cells, mesh.communicator()) / mesh.n_global_cells();
   };
   system.one_way_share = std::max(share(one_way_cells[0]), share(one_way_cells[1]));
   if (others)
     others->close();
+  if (load_sizes)
+    load_sizes->close();
+}
+
+} // namespace
+
+template <int dim>
+void assemble_system(const Equation<dim> &equation, const WeakForm<dim> &form,
+                     const Iterate<dim> &iterate, LinearSystem &system,
+                     const AssemblyOptions &options) {
+  const Spaces<dim> &spaces = *iterate.spaces;
+  system.is_model_problem = equation.is_model_problem();
+  assemble_blocks<ChunkAssembler<dim>>(spaces.mesh(), equation.domain(), form, spaces.test(),
+                                       spaces.trial(), system, options, equation, form, iterate);
+}
+
+template <int dim>
+void assemble_system(const System<dim> &group, const WeakForms<dim> &forms,
+                     const Iterates<dim> &iterates, const GroupLayout<dim> &layout,
+                     LinearSystem &system, const AssemblyOptions &options) {
+  const WeakForm<dim> &form = *forms[group[0].number()];
+  if (layout.is_plain())
+    return assemble_system(group[0], form, iterates[0], system, options);
+  system.components = group.size();
+  assemble_blocks<GroupAssembler<dim>>(iterates[0].spaces->mesh(), group.domain(), form,
+                                       layout.test(), layout.trial(), system, options, group, forms,
+                                       iterates, layout);
 }
 
 #define INSTANTIATE(dim)                                                                           \
   template void assemble_system(const Equation<dim> &, const WeakForm<dim> &,                      \
-                                const Iterate<dim> &, LinearSystem &, const AssemblyOptions &);
+                                const Iterate<dim> &, LinearSystem &, const AssemblyOptions &);    \
+  template void assemble_system(const System<dim> &, const WeakForms<dim> &,                       \
+                                const Iterates<dim> &, const GroupLayout<dim> &, LinearSystem &,   \
+                                const AssemblyOptions &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

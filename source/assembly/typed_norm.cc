@@ -84,8 +84,7 @@ auto TypedNorm<dim>::checked_form(const Equation<dim> &equation, const Point<dim
     formula.entry().reject("is no inner product: " + in_quotes(formula.entry().text) + " " + cause +
                            " at " + point_text(x) + equation.for_epsilon());
   };
-  const Coefficients<dim> k =
-      equation.linearised_at(position_of(x), {equation.typical() ? equation.typical()->u : 0});
+  const Coefficients<dim> k = equation.linearised_at(position_of(x), {equation.typical()});
   const Arguments arguments = arguments_for(x, h);
   const QuadraticForm found = form(arguments, k);
   if (!std::isfinite(found.norm()))

@@ -39,7 +39,7 @@ std::size_t part_named(const Entry &typed, const std::vector<BoundaryPart> &part
 }
 
 Integrand zero(const Settings &settings) {
-  return {{settings.boundary.dirichlet_entry.part("0"),
+  return {{settings.problem.equations[0].boundary.dirichlet_entry.part("0"),
            {},
            coordinate_names(settings.problem.dimension)}};
 }
@@ -61,12 +61,11 @@ std::vector<std::optional<Entry>> by_part(const std::vector<NamedFormula> &formu
 
 } // namespace
 
-BoundaryConditions::BoundaryConditions(const Settings &all,
+BoundaryConditions::BoundaryConditions(const Settings &all, const BoundarySettings &settings,
                                        const std::vector<BoundaryPart> &given_parts,
-                                       BoundaryPart exempt, const Scope &scope,
-                                       const Scope &typical)
+                                       BoundaryPart exempt, const Scope &scope)
     : none{std::move(exempt), false, zero(all), zero(all), {}}, file(all.mesh.file) {
-  const BoundarySettings &settings = all.boundary;
+  const Scope typical = scope.with_typical_values();
   const auto variables = coordinate_names(all.problem.dimension);
   Faults faults;
   const auto law_in = [&](const Entry &entry) {
@@ -79,11 +78,14 @@ BoundaryConditions::BoundaryConditions(const Settings &all,
         if (!law_in(named.formula))
           Expression(named.formula, scope, variables);
         else if (formulas == &settings.dirichlet || formulas == &settings.robin)
-          named.formula.reject("u cannot stand here. Give what enters as a formula in u under "
-                               "Neumann, as in \"right: 5*(20 - u)\".");
+          named.formula.reject(scope.has_names
+                                   ? "no unknown can stand here. Give what enters as a formula "
+                                     "under Neumann, as in \"right: 5*(20 - T)\"."
+                                   : "u cannot stand here. Give what enters as a formula in u "
+                                     "under Neumann, as in \"right: 5*(20 - u)\".");
       });
   std::vector<BoundaryPart> parts;
-  for (const auto &named : settings.parts) {
+  for (const auto &named : all.problem.parts) {
     parts.push_back({{named.name}, {}});
     faults.check([&] {
       const Expression test(named.formula, scope, variables);

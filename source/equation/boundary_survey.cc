@@ -21,15 +21,15 @@ std::string listed(std::vector<std::string> names) {
   return joined(names, ", ");
 }
 
-std::string equation_of(const BoundaryCondition &condition) {
+std::string equation_of(const BoundaryCondition &condition, const std::string &u) {
   const std::string &value = condition.value.formula.entry().text;
   const std::string &robin = condition.robin.formula.entry().text;
   if (condition.is_dirichlet)
-    return "u = " + value;
+    return u + " = " + value;
   const bool is_one_word =
       std::all_of(robin.begin(), robin.end(), [](char c) { return is_name_letter(c) || c == '.'; });
-  return (condition.is_total_flux ? "(a grad u - b u).n" : "a du/dn") +
-         (robin == "0" ? "" : " + " + (is_one_word ? robin : "(" + robin + ")") + " u") + " = " +
+  return (condition.is_total_flux ? "(a grad " + u + " - b " + u + ").n" : "a d" + u + "/dn") +
+         (robin == "0" ? "" : " + " + (is_one_word ? robin : "(" + robin + ")") + " " + u) + " = " +
          value;
 }
 
@@ -40,7 +40,8 @@ public:
            const std::function<bool(const Facet<dim> &)> &is_crossed)
       : domain(domain), conditions(conditions), is_crossed(is_crossed), parts(domain.parts()) {}
 
-  BoundarySurvey run(const Settings &settings) {
+  BoundarySurvey run(const Settings &settings, const EquationSettings &given) {
+    unknown = given.name;
     const auto &sizes = settings.mesh.cells;
     const auto facets = domain.facets(sizes[settings.mesh.finest()]);
     for (const auto &facet : facets) {
@@ -54,7 +55,7 @@ public:
     for (const auto &condition : conditions.list)
       if (&condition != &conditions.list.back())
         describe_named(condition);
-    describe_rest(settings.boundary);
+    describe_rest(given.boundary);
     describe_exempt(facets.empty());
     for (std::size_t i = 0; i < conditions.measured.size(); ++i)
       check_measured(conditions.measured[i], settings.output.fluxes[i]);
@@ -207,7 +208,7 @@ private:
     if (is_inside)
       survey.warnings.push_back(condition.origin.message(
           part + " lies partly inside the domain. The condition holds only on the boundary."));
-    survey.lines.push_back(name + ": " + equation_of(condition));
+    survey.lines.push_back(name + ": " + equation_of(condition, unknown));
   }
 
   void describe_rest(const BoundarySettings &settings) {
@@ -220,7 +221,7 @@ private:
     if (names.empty())
       return;
     const BoundaryCondition &all = conditions.list.back();
-    survey.lines.push_back(listed(names) + ": " + equation_of(all));
+    survey.lines.push_back(listed(names) + ": " + equation_of(all, unknown));
     if (settings.dirichlet_entry.is_default && all.is_dirichlet &&
         (conditions.list.size() > 1 || domain.is_periodic()))
       survey.warnings.push_back(settings.dirichlet_entry.message(
@@ -233,6 +234,7 @@ private:
   BoundaryConditions &conditions;
   const std::function<bool(const Facet<dim> &)> &is_crossed;
   std::vector<BoundaryPart> parts;
+  std::string unknown;
   bool has_axis = false;
   std::set<const BoundaryCondition *> on_axis;
   std::set<const BoundaryPart *> parts_with_faces; ///< of those in `Fluxes`
@@ -248,14 +250,14 @@ private:
 
 template <int dim>
 BoundarySurvey survey_boundary(const Domain<dim> &domain, const Settings &settings,
-                               BoundaryConditions &conditions,
+                               const EquationSettings &given, BoundaryConditions &conditions,
                                const std::function<bool(const Facet<dim> &)> &is_crossed) {
-  return Surveyor<dim>(domain, conditions, is_crossed).run(settings);
+  return Surveyor<dim>(domain, conditions, is_crossed).run(settings, given);
 }
 
 #define INSTANTIATE(dim)                                                                           \
   template BoundarySurvey survey_boundary(const Domain<dim> &, const Settings &,                   \
-                                          BoundaryConditions &,                                    \
+                                          const EquationSettings &, BoundaryConditions &,          \
                                           const std::function<bool(const Facet<dim> &)> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

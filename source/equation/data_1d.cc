@@ -28,7 +28,7 @@ std::vector<double> source_places(const Equation<1> &equation) {
 
 } // namespace
 
-double point_flux(const Equation<1> &equation, double x, const Profile &u) {
+double point_flux(const Equation<1> &equation, double x, const StateAt &u) {
   const auto is_at = [&](double place) {
     return std::abs(place - x) <= 1e-12 * equation.domain().diameter();
   };
@@ -37,17 +37,16 @@ double point_flux(const Equation<1> &equation, double x, const Profile &u) {
     if (place[0] == x ||
         (equation.domain().is_periodic() && is_at(place[0] - equation.domain().diameter())) ||
         (equation.domain().is_periodic() && is_at(place[0] + equation.domain().diameter())))
-      sum += (law ? law->at<1>({place[0]}, {u(x)}).value : strength) /
+      sum += (law ? law->at<1>({place[0]}, u(x)).value : strength) /
              equation.domain().circumference({x});
   return sum;
 }
 
-std::array<End, 2> ends_of(const Equation<1> &equation, const Profile *u) {
+std::array<End, 2> ends_of(const Equation<1> &equation, const StateAt &u) {
   const auto end = [&](unsigned id, double x, double normal) {
     const BoundaryCondition &condition = equation.condition_at(Point<1>(x), id);
-    if (equation.is_nonlinear()) {
-      const State<1> state = u == nullptr ? equation.state_on(Point<1>(x), id)
-                                          : State<1>{(*u)(x), Tensor<1, 1>({u->derivative()(x)})};
+    if (equation.has_laws()) {
+      const State<1> state = u ? u(x) : equation.state_on(Point<1>(x), id);
       const Position<1> inside{std::nextafter(x, -normal * HUGE_VAL)};
       const auto k = equation.linearised_at(inside, state);
       const auto terms =

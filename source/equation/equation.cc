@@ -48,23 +48,25 @@ template <int dim>
 Coefficients<dim> Equation<dim>::linearised_at(const Position<dim> &x,
                                                const State<dim> &state) const {
   Coefficients<dim> k = coefficients_at(x);
-  if (is_nonlinear())
+  if (has_laws())
     linearise(*this, x, state, k);
   return k;
 }
 
 template <int dim>
-double Equation<dim>::capacity_at(const Position<dim> &x, double u) const {
-  const Field<dim> &m = *capacity();
-  return !m.law                 ? m.value(x)
-         : fields()->is_storage ? m.law->template at<dim>(x, {u}).by_u
-                                : m.law->template value<dim>(x, {u});
+double Equation<dim>::capacity_at(const Position<dim> &x, const State<dim> &state) const {
+  const auto &m = capacity();
+  return !m                     ? 0
+         : !m->law              ? m->value(x)
+         : fields()->is_storage ? m->law->template at<dim>(x, state).by_u
+                                : m->law->template value<dim>(x, state);
 }
 
 template <int dim>
-double Equation<dim>::storage_rate(const Position<dim> &x, double u, double du_dt) const {
-  return capacity_at(x, u) * du_dt +
-         (has_storage_law() ? capacity()->law->template rate<dim>(x, {u}) : 0);
+double Equation<dim>::storage_rate(const Position<dim> &x, const State<dim> &state,
+                                   double du_dt) const {
+  return capacity_at(x, state) * du_dt +
+         (has_storage_law() ? capacity()->law->template rate<dim>(x, state) : 0);
 }
 
 template <int dim>
@@ -90,11 +92,69 @@ std::vector<const Law *> Equation<dim>::inner_laws() const {
 }
 
 template <int dim>
+std::vector<const Law *> Equation<dim>::outer_laws() const {
+  std::vector<const Law *> laws;
+  for (const PointSource<dim> &point : point_sources())
+    if (point.law)
+      laws.push_back(&*point.law);
+  for (const BoundaryCondition &condition : conditions().list)
+    if (condition.law)
+      laws.push_back(&*condition.law);
+  return laws;
+}
+
+template <int dim>
+std::vector<const Law *> Equation<dim>::all_laws() const {
+  std::vector<const Law *> laws = outer_laws();
+  for (const Field<dim> *field : coefficients())
+    if (field->law)
+      laws.push_back(&*field->law);
+  return laws;
+}
+
+template <int dim>
+bool Equation<dim>::is_linear_in(const UnknownSet &unknowns) const {
+  const std::vector<const Law *> outer = outer_laws();
+  for (const Law *law : all_laws()) {
+    if (has_storage_law() && law == &*capacity()->law)
+      continue;
+    const bool is_load =
+        (source().law && law == &*source().law) || std::count(outer.begin(), outer.end(), law) > 0;
+    if (!is_named() || (is_load ? !law->is_affine_in(unknowns) : law->holds(unknowns)))
+      return false;
+  }
+  return true;
+}
+
+template <int dim>
+bool Equation<dim>::has_diffusion_law() const {
+  const auto &a = diffusion().components();
+  return std::any_of(a.begin(), a.end(), [&](const Field<dim> &field) { return moves(field); });
+}
+
+template <int dim>
+bool Equation<dim>::velocity_needs_others() const {
+  const auto &b = fields()->b;
+  return std::any_of(b.begin(), b.end(), [](const Field<dim> &field) {
+    return field.law && !field.law->others.empty();
+  });
+}
+
+template <int dim>
+bool Equation<dim>::needs_hessians() const {
+  const auto holds_gradients = [](const Field<dim> &field) {
+    return field.law && field.law->holds_other_gradients();
+  };
+  const auto &a = diffusion().components();
+  return std::any_of(a.begin(), a.end(), holds_gradients) ||
+         (is_conservative() &&
+          std::any_of(fields()->b.begin(), fields()->b.end(), holds_gradients));
+}
+
+template <int dim>
 State<dim> Equation<dim>::state_on(const Point<dim> &centre, unsigned id) const {
   const BoundaryCondition &condition = condition_at(centre, id);
-  return {condition.is_dirichlet ? condition.value.formula.evaluate(array_of(centre))
-          : typical()            ? typical()->u
-                                 : 0};
+  return {condition.is_dirichlet ? condition.value.formula.evaluate(array_of(centre)) : typical()};
 }
 
 template <int dim>
@@ -109,14 +169,12 @@ double Equation<dim>::div_b(const Position<dim> &x) const {
 
 template <int dim>
 double Equation<dim>::first_guess(const Position<dim> &x) const {
-  return has_initial_value() ? data.initial_value->value(x) : typical() ? typical()->guess : 0;
+  return has_initial_value() ? data.initial_value->value(x) : unknown().guess;
 }
 
 template <int dim>
 bool Equation<dim>::has_outer_law() const {
-  const auto has_law = [](const auto &item) { return item.law.has_value(); };
-  return std::any_of(point_sources().begin(), point_sources().end(), has_law) ||
-         std::any_of(conditions().list.begin(), conditions().list.end(), has_law);
+  return !outer_laws().empty();
 }
 
 // A jump or a narrow feature in a component's own direction has a divergence that samples miss.
@@ -144,11 +202,13 @@ bool Equation<dim>::is_incompressible() const {
 template <int dim>
 bool Equation<dim>::has_outflow_value() const {
   const auto facets = domain().facets(16);
-  return std::any_of(facets.begin(), facets.end(), [&](const Facet<dim> &facet) {
-    const auto b = linearised_at(position_of(facet.centre), state_on(facet.centre, facet.id)).b;
-    return b * facet.normal > negligible_speed * b.norm() &&
-           condition_at(facet.centre, facet.id).is_dirichlet;
-  });
+  return !velocity_needs_others() &&
+         std::any_of(facets.begin(), facets.end(), [&](const Facet<dim> &facet) {
+           const auto b =
+               linearised_at(position_of(facet.centre), state_on(facet.centre, facet.id)).b;
+           return b * facet.normal > negligible_speed * b.norm() &&
+                  condition_at(facet.centre, facet.id).is_dirichlet;
+         });
 }
 
 template <int dim>

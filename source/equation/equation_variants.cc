@@ -15,16 +15,18 @@ std::shared_ptr<const CoefficientFields<dim>> fields_at(const typename Equation<
   if (const auto all = now.fields->all(); std::none_of(all.begin(), all.end(), differs))
     return now.fields;
   auto fields = std::make_shared<CoefficientFields<dim>>(*now.fields);
-  const auto renew = [&](Field<dim> &field) {
+  const auto renew = [&](Field<dim> &field, Law::Term term) {
     if (differs(&field))
-      field = coefficient_field<dim>(field.integrand().formula.entry(), now, &field == &fields->f);
+      field = coefficient_field<dim>(field.integrand().formula.entry(), now, term);
   };
-  renew(fields->c);
-  renew(fields->f);
-  std::for_each(fields->b.begin(), fields->b.end(), renew);
+  renew(fields->c, Law::Term::plain);
+  renew(fields->f, Law::Term::source);
+  for (Field<dim> &component : fields->b)
+    renew(component, Law::Term::flux);
   fields->a = fields->a.at_time(
-      time, [&](const Entry &entry) { return coefficient_field<dim>(entry, now); }, *now.domain);
-  if (differs(&*fields->m))
+      time, [&](const Entry &entry) { return coefficient_field<dim>(entry, now, Law::Term::flux); },
+      *now.domain);
+  if (fields->m && differs(&*fields->m))
     fields->m =
         capacity_field<dim>(fields->m->integrand().formula.entry(), fields->is_storage, now);
   return fields;
@@ -60,8 +62,7 @@ Equation<dim> Equation<dim>::at(double time) const {
   Data now = data;
   if (std::exchange(now.scope.time, time) == time)
     return Equation(std::move(now));
-  if (now.typical)
-    now.typical->scope.time = time;
+
   now.fields = fields_at<dim>(now);
   if (timed().dirichlet || timed().natural || timed().robin)
     now.conditions = std::make_shared<BoundaryConditions>(conditions_at(conditions(), time));
@@ -85,11 +86,12 @@ template <int dim>
 Equation<dim> Equation<dim>::initial_projection() const {
   Data projection{data.domain, data.scope, data.for_epsilon};
   projection.scope.time = 0;
+  projection.scale = data.scale;
   const auto field = [&](const Entry &entry) {
     return Field<dim>(entry, projection.scope, domain());
   };
   const Entry &given = capacity()->integrand().formula.entry();
-  const Entry m = has_storage_law() ? given.part("1") : given;
+  const Entry m = capacity()->law ? given.part("1") : given;
   const Field<dim> zero = field(m.part("0"));
   CoefficientFields<dim> terms{
       {m.part("0"), field, domain()}, std::vector(dim, zero), field(m), zero};

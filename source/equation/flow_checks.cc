@@ -22,6 +22,21 @@ constexpr double well_reach = 2.5, most_well_spread = 1.4;
 /// Of the flow through its neighbourhood. Interpolated winds gain and lose a few percent.
 constexpr double least_well_share = 0.1;
 
+/// What a well with that flow does to u, if that is unlikely to be meant. Otherwise null.
+template <int dim>
+const char *consequence_of(const Equation<dim> &equation, double rate, bool has_source) {
+  if (!equation.is_conservative())
+    return rate < 0 ? nullptr
+                    : "In advective form it brings in as much u as is there already. Set Form = "
+                      "conservative, and give what it brings as a source.";
+  if (rate < 0)
+    return "In conservative form it leaves its u behind, which piles up there. To let it take u "
+           "along, set Form = advective, or add a Reaction whose integral is that flow.";
+  return has_source ? nullptr
+                    : "In conservative form it brings no u, and so dilutes. If it should bring "
+                      "some, give that among the Point sources.";
+}
+
 /// Quadrature may be far off on a face beside a well, but in a sum over the bins around it such
 /// faces cancel. So wells are found, whatever the formula or the file says in their very centre.
 template <int dim>
@@ -127,26 +142,13 @@ private:
     for (const auto &source : equation.point_sources())
       has_source = has_source || distance(source.place) < 1;
     const char *const consequence =
-        taken > std::abs(rate) / 2 ? nullptr : consequence_of(rate, has_source);
+        taken > std::abs(rate) / 2 ? nullptr : consequence_of(equation, rate, has_source);
     if (consequence == nullptr)
       return std::nullopt;
     return equation.velocity(0).integrand().formula.entry().message(
         "a flow of about " + rounded_text(std::abs(rate), 3) +
         (rate < 0 ? " vanishes" : " appears") + " near " + point_text(centre.centre) +
         ", as at a well. " + consequence);
-  }
-
-  const char *consequence_of(double rate, bool has_source) const {
-    if (!equation.is_conservative())
-      return rate < 0 ? nullptr
-                      : "In advective form it brings in as much u as is there already. Set Form = "
-                        "conservative, and give what it brings as a source.";
-    if (rate < 0)
-      return "In conservative form it leaves its u behind, which piles up there. To let it take u "
-             "along, set Form = advective, or add a Reaction whose integral is that flow.";
-    return has_source ? nullptr
-                      : "In conservative form it brings no u, and so dilutes. If it should bring "
-                        "some, give that among the Point sources.";
   }
 
   const Equation<dim> &equation;
@@ -161,7 +163,7 @@ private:
 // feeds.
 template <int dim>
 std::string exponential_growth(const Equation<dim> &equation) {
-  if (equation.is_nonlinear() || equation.is_transient() || !equation.reaction().is_zero() ||
+  if (equation.has_laws() || equation.is_transient() || !equation.reaction().is_zero() ||
       equation.boundary().has_robin || equation.free_mode() != FreeMode::none)
     return {};
   std::array<bool, 2> is_crossed{}; // inward, outward
@@ -209,9 +211,37 @@ std::optional<std::string> unaccounted_well(const Equation<dim> &equation) {
   return WellSearch<dim>(equation).warning();
 }
 
+template <int dim>
+std::optional<std::string> well_of_pressure(const Equation<dim> &equation,
+                                            const System<dim> &system) {
+  if (!equation.velocity(0).law || !equation.reaction().is_zero())
+    return std::nullopt;
+  const Law &velocity = *equation.velocity(0).law;
+  for (std::size_t k = 0; k < velocity.others.size(); ++k) {
+    const Equation<dim> &pressure = system[velocity.others[k].unknown];
+    if (velocity.others[k].direction != 0 || pressure.number() == equation.number())
+      continue;
+    for (const PointSource<dim> &well : pressure.point_sources()) {
+      const auto &own = equation.point_sources();
+      const bool has_source = std::any_of(own.begin(), own.end(),
+                                          [&](const auto &one) { return one.place == well.place; });
+      const double rate =
+          -well.strength *
+          velocity.at<dim>(position_of(well.place), {equation.typical()}).by_others[k];
+      if (const char *consequence = consequence_of(equation, rate, has_source);
+          consequence != nullptr && rate != 0 && !(has_source && rate < 0))
+        return velocity.formula.entry().message(
+            "the point source of " + pressure.name() + " at " + point_text(well.place) +
+            " is a well for u = " + equation.name() + ". " + consequence);
+    }
+  }
+  return std::nullopt;
+}
+
 #define INSTANTIATE(dim)                                                                           \
   template std::string exponential_growth(const Equation<dim> &);                                  \
-  template std::optional<std::string> unaccounted_well(const Equation<dim> &);
+  template std::optional<std::string> unaccounted_well(const Equation<dim> &);                     \
+  template std::optional<std::string> well_of_pressure(const Equation<dim> &, const System<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

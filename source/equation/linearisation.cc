@@ -11,6 +11,38 @@
 namespace layerfem {
 namespace {
 
+/// The sizes of the terms are only needed roughly, so they are taken at so many points.
+constexpr std::size_t sampled_terms = 64;
+
+/// Calls `add(direction, slope)` for each argument of a law that belongs to another unknown.
+template <int dim, typename Add>
+void for_arguments(const std::optional<Law> &law, const Position<dim> &x, const State<dim> &w,
+                   unsigned other, const Add &add) {
+  if (!law || !law->held[other])
+    return;
+  const auto slopes = law->at<dim>(x, w).by_others;
+  for (std::size_t k = 0; k < slopes.size(); ++k)
+    if (law->others[k].unknown == other)
+      add(law->others[k].direction, slopes[k]);
+}
+
+/// A term without derivatives of the test function.
+template <int dim>
+void add_plain(Coefficients<dim> &k, int direction, double factor) {
+  (direction < 0 ? k.c : k.b[direction]) += factor;
+}
+
+/// A term of the flux.
+template <int dim>
+void add_flux(Coefficients<dim> &k, int direction, const Tensor<1, dim> &flux) {
+  for (int d = 0; d < dim; ++d)
+    if (direction < 0) {
+      k.b[d] += flux[d];
+      k.carried[d] += flux[d];
+    } else
+      k.a[d][direction] -= flux[d];
+}
+
 template <int dim>
 Law::Value<dim> value_of(const Field<dim> &field, const Position<dim> &x, const State<dim> &w) {
   return field.law ? field.law->template at<dim>(x, w)
@@ -117,6 +149,79 @@ void freeze(const Equation<dim> &equation, const Position<dim> &x, const State<d
 }
 
 template <int dim>
+Coefficients<dim> coupling_at(const Equation<dim> &equation, const Position<dim> &x,
+                              const State<dim> &w, unsigned other) {
+  Coefficients<dim> k;
+  const Diffusion<dim> &diffusion = equation.diffusion();
+  for (std::size_t i = 0; i < diffusion.components().size(); ++i)
+    for_arguments<dim>(diffusion.components()[i].law, x, w, other,
+                       [&](int direction, double slope) {
+                         Tensor<2, dim> a;
+                         diffusion.set(a, i, slope);
+                         add_flux(k, direction, -(a * w.gradient));
+                       });
+  for (int d = 0; d < dim; ++d)
+    for_arguments<dim>(equation.velocity(d).law, x, w, other, [&](int direction, double slope) {
+      Tensor<1, dim> b;
+      b[d] = slope;
+      if (equation.is_conservative())
+        add_flux(k, direction, b * w.u);
+      else
+        add_plain(k, direction, b * w.gradient);
+    });
+  for_arguments<dim>(equation.reaction().law, x, w, other,
+                     [&](int direction, double slope) { add_plain(k, direction, slope * w.u); });
+  for_arguments<dim>(equation.source().law, x, w, other,
+                     [&](int direction, double slope) { add_plain(k, direction, -slope); });
+  return k;
+}
+
+template <int dim>
+Coefficients<dim> coupling_on_face(const Equation<dim> &equation,
+                                   const BoundaryCondition &condition, const Position<dim> &x,
+                                   const Position<dim> &inside, const Tensor<1, dim> &normal,
+                                   const State<dim> &w, unsigned other) {
+  Coefficients<dim> k;
+  for_arguments<dim>(condition.law, x, w, other,
+                     [&](int direction, double slope) { add_plain(k, direction, -slope); });
+  const double weak = (equation.is_conservative() ? 1 : 0) - (condition.is_total_flux ? 1 : 0);
+  for (int d = 0; d < dim && weak != 0; ++d)
+    for_arguments<dim>(equation.velocity(d).law, inside, w, other,
+                       [&](int direction, double slope) {
+                         add_plain(k, direction, weak * slope * normal[d] * w.u);
+                       });
+  return k;
+}
+
+template <int dim>
+TermSizes term_sizes(const Equation<dim> &equation, const UnknownSet &coupled) {
+  const double length = equation.domain().diameter();
+  const auto size_of = [&](const Coefficients<dim> &k) {
+    return std::max(
+        {std::abs(trace(k.a)) / dim, k.b.norm() * length, std::abs(k.c) * length * length});
+  };
+  TermSizes sizes;
+  const auto points = equation.domain().inner_points();
+  for (std::size_t i = 0; i < points.size(); i += points.size() / sampled_terms + 1) {
+    const auto x = position_of(points[i]);
+    for (const double u : {equation.first_guess(x), equation.typical()}) {
+      const auto k = equation.linearised_at(x, {u});
+      sizes = {std::max(sizes.dominant, size_of(k)),
+               std::min(sizes.own, Diffusion<dim>::along(k.a, {}))};
+    }
+    for (unsigned other = 0; other < coupled.size(); ++other)
+      if (coupled[other] && equation.needs()[other])
+        sizes.dominant = std::max(
+            sizes.dominant,
+            size_of(coupling_at(equation, x, {equation.typical()}, other)) *
+                std::abs((*equation.scope().unknowns)[other].typical / equation.typical()));
+  }
+  if (!(sizes.dominant > 0 && std::isfinite(sizes.dominant)))
+    sizes.dominant = 1;
+  return sizes;
+}
+
+template <int dim>
 NaturalTerms natural_terms(const Equation<dim> &equation, const BoundaryCondition &condition,
                            const Position<dim> &x, const Position<dim> &inside,
                            const Tensor<1, dim> &normal, const State<dim> &w) {
@@ -145,11 +250,11 @@ template <int dim>
 std::string fault_at(const Equation<dim> &equation, const Position<dim> &x, const State<dim> &w) {
   for (const Field<dim> *field : equation.coefficients())
     if (field->law && !std::isfinite(field->law->template at<dim>(x, w).value))
-      return field->law->template complaint<dim>("has no value", x, w.u);
+      return field->law->template complaint<dim>("has no value", x, w);
   for (std::size_t i = 0; i < equation.diffusion().n_diagonal(); ++i)
     if (const auto &law = equation.diffusion().components()[i].law;
         law && law->template at<dim>(x, w).value + equation.added_diffusion() < 0)
-      return law->template complaint<dim>("is negative", x, w.u);
+      return law->template complaint<dim>("is negative", x, w);
   return {};
 }
 
@@ -158,6 +263,12 @@ std::string fault_at(const Equation<dim> &equation, const Position<dim> &x, cons
                                    const State<dim> &, Coefficients<dim> &);                       \
   template void freeze(const Equation<dim> &, const Position<dim> &, const State<dim> &,           \
                        Coefficients<dim> &);                                                       \
+  template Coefficients<dim> coupling_at(const Equation<dim> &, const Position<dim> &,             \
+                                         const State<dim> &, unsigned);                            \
+  template Coefficients<dim> coupling_on_face(                                                     \
+      const Equation<dim> &, const BoundaryCondition &, const Position<dim> &,                     \
+      const Position<dim> &, const Tensor<1, dim> &, const State<dim> &, unsigned);                \
+  template TermSizes term_sizes(const Equation<dim> &, const UnknownSet &);                        \
   template NaturalTerms natural_terms(const Equation<dim> &, const BoundaryCondition &,            \
                                       const Position<dim> &, const Position<dim> &,                \
                                       const Tensor<1, dim> &, const State<dim> &);                 \

@@ -6,11 +6,11 @@
 namespace layerfem {
 namespace {
 
-std::vector<Entry> velocity_components(const Entry &entry, int dim) {
-  if (!entry.text.empty())
+std::vector<Entry> velocity_components(const Entry &entry, const Scope &scope, int dim) {
+  if (!entry.text.empty() && !(scope.has_names && entry.text == "0"))
     return components(entry, ';', dim);
   std::vector<Entry> along_x(dim, entry.part("0"));
-  along_x[0].text = "1";
+  along_x[0].text = scope.has_names ? "0" : "1";
   return along_x;
 }
 
@@ -22,7 +22,7 @@ bool stands_for_curvature(const Entry &velocity, const Scope &scope, const Domai
     return false;
   bool holds = false;
   Faults().check([&] {
-    const Expression formula(velocity_components(velocity, dim).back(), scope,
+    const Expression formula(velocity_components(velocity, scope, dim).back(), scope,
                              coordinate_names(dim));
     const auto moment = [&](double share) {
       const Point<dim> x = domain.lower + share * (domain.upper - domain.lower);
@@ -43,12 +43,11 @@ class EquationReader {
 public:
   EquationReader(const Settings &settings, const Scope &scope,
                  std::shared_ptr<const Domain<dim>> shared)
-      : settings(settings), given(settings.problem), scope(scope),
+      : settings(settings), given(settings.problem.equations[scope.own]), scope(scope),
         domain(*shared), data{std::move(shared), scope} {
-    if (given.uses_epsilon)
+    if (settings.problem.uses_epsilon)
       data.for_epsilon = " for eps = " + rounded_text(scope.at("eps"), 6);
     data.is_conservative = given.is_conservative;
-    data.typical = typical_state<dim>(settings, scope, domain);
   }
 
   /// Goes on after a fault, so that the user hears of all at once.
@@ -64,23 +63,39 @@ public:
         faults.add(warnings.back());
     }
     std::optional<Field<dim>> m;
-    if (scope.time)
+    if (scope.time && !follows_at_once())
       faults.check([&] { m = capacity_field<dim>(given.capacity, given.is_storage, data); });
     if (fields) {
       fields->m = std::move(m);
       fields->is_storage = given.is_storage;
       data.fields = std::make_shared<CoefficientFields<dim>>(std::move(*fields));
     }
-    if (faults.check([&] { add_conditions(); }) && data.fields && !scope.time)
-      faults.check([&] { find_free_mode(); });
+    faults.check([&] { add_conditions(); });
     if (!given.initial_value.text.empty())
       faults.check([&] { add_initial_value(); });
+    if (!given.scale.text.empty())
+      faults.check([&] { add_scale(); });
     faults.throw_if_any();
     find_timed_data();
-    return {Equation<dim>(std::move(data)), std::move(condition_lines), std::move(warnings)};
+    find_laws();
+    return {std::move(data), std::move(condition_lines), std::move(warnings)};
   }
 
 private:
+  /// Whether the Capacity is 0, which only a named unknown's may be.
+  bool follows_at_once() const {
+    bool is_zero = false;
+    if (scope.has_names && !given.is_storage)
+      Faults().check([&] { is_zero = constant_value(given.capacity, scope) == 0; });
+    return is_zero;
+  }
+
+  void add_scale() {
+    data.scale = constant_value(given.scale, scope);
+    if (!(data.scale > 0))
+      given.scale.reject(in_quotes(given.scale.text) + " is not positive");
+  }
+
   void add_point_source(const NamedFormula &source) {
     const Entry &entry = source.formula;
     const Point<dim> place = read_inner_point(entry.part(source.name), scope, domain);
@@ -88,9 +103,13 @@ private:
     if (law)
       law->anchor = anchor_of<dim>(data);
     if (law && (dim > 1 || domain.is_on_axis(place)))
-      entry.reject("u is infinite at this point source, so the strength cannot depend on it. "
+      entry.reject(given.name +
+                   " is infinite at this point source, so the strength cannot depend on " +
+                   (scope.has_names ? "an unknown" : "it") +
+                   ". "
                    "Give the source a size, as in Source = hypot(x - 1, y) < 0.01 ? -u : 0.");
-    const Expression strength(entry, law ? data.typical->scope : scope, coordinate_names(dim));
+    const Expression strength(entry, law ? scope.with_typical_values() : scope,
+                              coordinate_names(dim));
     strength.check_coverage(array_of(place));
     const double value = strength.evaluate(array_of(place));
     if (!std::isfinite(value))
@@ -101,7 +120,9 @@ private:
   }
 
   CoefficientFields<dim> read_fields() {
-    const auto field_of = [&](const Entry &entry) { return coefficient_field<dim>(entry, data); };
+    const auto field_of = [&](const Entry &entry) {
+      return coefficient_field<dim>(entry, data, Law::Term::flux);
+    };
     Faults faults;
     std::optional<Diffusion<dim>> a;
     std::vector<Entry> b_entries;
@@ -109,9 +130,9 @@ private:
     std::optional<Field<dim>> c;
     std::optional<Field<dim>> f;
     faults.check([&] { a.emplace(given.diffusion, field_of, domain); });
-    faults.check([&] { b_entries = velocity_components(given.velocity, dim); });
-    faults.check([&] { c = field_of(given.reaction); });
-    faults.check([&] { f = coefficient_field<dim>(given.source, data, true); });
+    faults.check([&] { b_entries = velocity_components(given.velocity, scope, dim); });
+    faults.check([&] { c = coefficient_field<dim>(given.reaction, data); });
+    faults.check([&] { f = coefficient_field<dim>(given.source, data, Law::Term::source); });
     for (const Entry &entry : b_entries)
       faults.check([&] { b.push_back(field_of(entry)); });
     faults.throw_if_any();
@@ -122,14 +143,32 @@ private:
     return fields;
   }
 
+  /// Shared conditions pass by an unknown that has no diffusion and no velocity.
+  BoundarySettings stated_conditions() {
+    const auto vanishes = [](const Field<dim> &field) { return field.is_zero() && !field.law; };
+    data.is_pointwise = scope.has_names && data.fields && data.fields->a.is_zero() &&
+                        !data.fields->a.has_law() &&
+                        std::all_of(data.fields->b.begin(), data.fields->b.end(), vanishes);
+    const BoundarySettings &boundary = given.boundary;
+    if (!data.is_pointwise)
+      return boundary;
+    for (const auto *list :
+         {&boundary.dirichlet, &boundary.neumann, &boundary.total_flux, &boundary.robin})
+      if (!list->empty() &&
+          (is_of_an_unknown(list->front().formula.name) || scope.unknowns->size() == 1))
+        list->front().formula.reject(
+            given.name + " has no Diffusion and no Velocity, and so takes no boundary condition");
+    return {{}, {}, {}, {}, boundary.dirichlet_entry};
+  }
+
   void add_conditions() {
     const auto is_exempt = [domain = data.domain](const double *centre, unsigned id) {
       Point<dim> point;
       std::copy_n(centre, dim, array_of(point));
       return domain->is_on_axis(point) || (!domain->file && domain->is_inner(id));
     };
-    BoundaryConditions conditions(settings, domain.parts(), BoundaryPart{{}, is_exempt}, scope,
-                                  data.typical ? data.typical->scope : scope);
+    BoundaryConditions conditions(settings, stated_conditions(), domain.parts(),
+                                  BoundaryPart{{}, is_exempt}, scope);
     for (BoundaryCondition &condition : conditions.list)
       if (condition.law)
         condition.law->anchor = anchor_of<dim>(data);
@@ -143,51 +182,29 @@ private:
       return std::abs(data.fields->b_at(position_of(facet.centre)) * facet.normal) >
              negligible_speed * *fastest;
     };
-    BoundarySurvey survey = survey_boundary<dim>(domain, settings, conditions, is_crossed);
+    BoundarySurvey survey = survey_boundary<dim>(domain, settings, given, conditions, is_crossed);
     data.conditions = std::make_shared<BoundaryConditions>(std::move(conditions));
     data.boundary = survey.kinds;
-    condition_lines = std::move(survey.lines);
+    if (!data.is_pointwise)
+      condition_lines = std::move(survey.lines);
     warnings.insert(warnings.end(), survey.warnings.begin(), survey.warnings.end());
   }
 
-  void find_free_mode() {
+  void find_laws() {
     const Equation<dim> equation(data);
-    const BoundaryKinds &boundary = data.boundary;
-    if (!boundary.has_dirichlet && !boundary.has_robin && equation.reaction().is_zero() &&
-        !equation.source().law && !equation.reaction().law && !equation.has_outer_law()) {
-      const bool has_one_form = equation.is_incompressible();
-      if (!boundary.crosses_neumann && (data.is_conservative || has_one_form))
-        data.free_mode = FreeMode::equilibrium;
-      else if (!boundary.crosses_total_flux && (!data.is_conservative || has_one_form))
-        data.free_mode = FreeMode::constant;
+    for (const Law *law : equation.all_laws()) {
+      data.has_laws = true;
+      for (const Law::Argument &other : law->others)
+        data.needs.set(other.unknown);
     }
-    const Entry &total = given.total;
-    if (data.free_mode == FreeMode::none) {
-      if (!total.text.empty())
-        total.reject("is for a closed system. This one has a Dirichlet or Robin part, a Reaction "
-                     "or an open boundary, which fixes u already.");
-      return;
-    }
-    const Entry &dirichlet = settings.boundary.dirichlet_entry;
-    if (total.text.empty())
-      (dirichlet.is_default ? data.conditions->list.back().origin : dirichlet)
-          .reject(std::string("with no Dirichlet or Robin part and Reaction = 0, the solution is "
-                              "not unique: ") +
-                  (data.free_mode == FreeMode::constant ||
-                           (!boundary.crosses_total_flux && equation.is_incompressible())
-                       ? "any constant can be added to it"
-                       : "nothing says how much the closed system holds") +
-                  ". Give u on some part of the boundary, or its integral as Problem/Total.");
-    data.total = constant_value(total, scope);
+    const auto &f = equation.source().law;
+    data.has_operator_law = equation.inner_laws().size() > (f && !f->holds_own() ? 1 : 0);
   }
 
   void add_initial_value() {
     Scope at_first = scope;
     at_first.time = scope.time ? std::optional(0.0) : std::nullopt;
     data.initial_value = std::make_shared<Field<dim>>(given.initial_value, at_first, domain);
-    if (!data.typical && !scope.time)
-      warnings.push_back(
-          given.initial_value.message("has no effect, since the problem is linear."));
   }
 
   void find_timed_data() {
@@ -206,7 +223,7 @@ private:
   }
 
   const Settings &settings;
-  const ProblemSettings &given;
+  const EquationSettings &given;
   const Scope &scope;
   const Domain<dim> &domain;
   typename Equation<dim>::Data data;
@@ -215,18 +232,6 @@ private:
 };
 
 } // namespace
-
-Scope scope_for(const Settings &settings, double epsilon) {
-  Scope scope{{"eps", epsilon}};
-  scope.data = settings.problem.data;
-  if (settings.time.is_on())
-    scope.time = settings.time.end;
-  for (const auto &[name, formula] : settings.problem.constants) {
-    const double value = constant_value(formula, scope);
-    scope[name] = value;
-  }
-  return scope;
-}
 
 template <int dim>
 StatedEquation<dim> read_equation(const Settings &settings, const Scope &scope,

@@ -63,7 +63,8 @@ public:
 
   /// For the typical u, a law may have lost the terms that switch in time.
   void add(const std::optional<Law> &law) {
-    if (!law || !law->formula.is_timed() || law->formula.program_in_time().variables == 2 * dim + 1)
+    if (!law || !law->formula.is_timed() ||
+        law->formula.program_in_time().variables == 2 * dim + 1 + law->others.size())
       return;
     const SpatialData::Box anywhere{Bounds::everything(), Bounds::everything(),
                                     Bounds::everything()};
@@ -166,11 +167,8 @@ private:
   std::vector<TimeCut> cuts;
 };
 
-} // namespace
-
 template <int dim>
-std::vector<TimeCut> time_cuts(const Equation<dim> &equation, double end, double accuracy) {
-  CutFinder<dim> finder(end, accuracy);
+void add_data(const Equation<dim> &equation, CutFinder<dim> &finder) {
   for (const Field<dim> *field : equation.coefficients()) {
     finder.add(field->integrand().formula, equation.domain().lower, equation.domain().upper);
     finder.add(field->law);
@@ -191,11 +189,20 @@ std::vector<TimeCut> time_cuts(const Equation<dim> &equation, double end, double
         finder.add(data->formula, lower, upper);
       }
   }
+}
+
+} // namespace
+
+template <int dim>
+std::vector<TimeCut> time_cuts(const System<dim> &system, double end, double accuracy) {
+  CutFinder<dim> finder(end, accuracy);
+  for (const Equation<dim> &equation : system)
+    add_data(equation, finder);
   return finder.result();
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::vector<TimeCut> time_cuts(const Equation<dim> &, double, double);
+  template std::vector<TimeCut> time_cuts(const System<dim> &, double, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

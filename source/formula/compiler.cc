@@ -169,7 +169,14 @@ public:
   }
 
   Program compile(const Entry &entry, std::set<std::string> &used) const {
-    const std::string text = normalised(entry, names, used);
+    std::vector<std::string> hints =
+        constants.has_names ? constants.unknown_names() : std::vector<std::string>();
+    for (const std::string &word : formula_words(entry.text))
+      if (std::count(hints.begin(), hints.end(), word) > 0 && !is_value(word))
+        entry.reject("the unknown " + in_quotes(word) + " cannot stand here");
+    for (std::size_t i = 0; constants.definitions && i < constants.definitions->size(); ++i)
+      hints.push_back((*constants.definitions)[i].name);
+    const std::string text = normalised(entry, names, used, hints);
     for (const auto &[name, values] : constants.data)
       if (used.count(name) > 0 && !values->obstacle.empty())
         entry.reject(in_quotes(name) + " cannot be used: " + values->obstacle);

@@ -14,7 +14,7 @@ namespace {
 /// A name of the user's wins over the time.
 bool has_clock(const Entry &entry, const Scope &scope, const std::vector<std::string> &variables) {
   const auto is_defined = [&](const char *name) {
-    return scope.count(name) + scope.data.count(name) > 0;
+    return scope.defines(name) || std::count(variables.begin(), variables.end(), name) > 0;
   };
   if (!scope.time || variables.empty() || variables[0] != "x" || is_defined("t"))
     return false;
@@ -22,6 +22,19 @@ bool has_clock(const Entry &entry, const Scope &scope, const std::vector<std::st
       !is_defined("T") && std::count(words.begin(), words.end(), "T") > 0)
     entry.reject("\"T\" is no constant. For the time, write t.");
   return true;
+}
+
+/// A fault in a definition is reported at the definition's own line.
+void check_definitions_in(const Entry &entry, const Scope &scope,
+                          const std::vector<std::string> &variables) {
+  const auto words = formula_words(entry.text);
+  for (const Definition &definition : *scope.definitions)
+    try {
+      if (std::count(words.begin(), words.end(), definition.name) > 0)
+        Expression(definition.formula, scope, variables);
+    } catch (const InputError &error) {
+      throw InputError(std::string(error.what()) + " (as used in " + entry.name + ")");
+    }
 }
 
 /// A program at one time, with the data of that time.
@@ -42,15 +55,25 @@ struct Expression::Compiled {
   bool is_timed = false;
   bool is_polynomial = false;
   std::vector<Program> time_parts{};
+  std::string text{}; ///< with the definitions written out
 };
 
 Expression::Expression(const Entry &entry, const Scope &scope,
                        const std::vector<std::string> &variables) {
   Compiled result{entry, {}, {}, {}, {}};
   std::vector<std::string> names = variables;
-  if (has_clock(entry, scope, variables))
-    names.emplace_back("t");
-  result.program = compile(entry, scope, names, result.used);
+  result.text =
+      scope.definitions ? written_out(entry.text, *scope.definitions, variables) : entry.text;
+  try {
+    const Entry whole = entry.part(result.text);
+    if (has_clock(whole, scope, variables))
+      names.emplace_back("t");
+    result.program = compile(whole, scope, names, result.used);
+  } catch (const InputError &) {
+    if (scope.definitions)
+      check_definitions_in(entry, scope, variables);
+    throw;
+  }
   result.is_timed = names.size() > variables.size() && result.used.count("t") > 0;
   result.is_polynomial = layerfem::is_polynomial(result.program);
   if (result.is_timed)
@@ -117,6 +140,11 @@ bool Expression::is_polynomial() const {
   return compiled->is_polynomial;
 }
 
+bool Expression::is_affine_in(std::vector<bool> marks) const {
+  marks.resize(compiled->program.variables);
+  return is_affine(compiled->program, marks);
+}
+
 bool Expression::has_switches() const {
   return layerfem::has_switches(compiled->program);
 }
@@ -161,8 +189,29 @@ std::array<double, n> Expression::gradient(const double *values) const {
 template std::array<double, 1> Expression::gradient<1>(const double *) const;
 template std::array<double, 2> Expression::gradient<2>(const double *) const;
 template std::array<double, 3> Expression::gradient<3>(const double *) const;
-template std::array<double, 5> Expression::gradient<5>(const double *) const;
-template std::array<double, 7> Expression::gradient<7>(const double *) const;
+double Expression::differentiate(const double *values, double *slopes) const {
+  // Most laws hold no more variables than this, and so need one run.
+  constexpr unsigned at_once = 4;
+  const std::size_t count = runnable->variables;
+  boost::container::small_vector<Dual<at_once>, 16> arguments(count,
+                                                              boost::container::default_init);
+  for (std::size_t next = 0;;) {
+    for (std::size_t i = 0; i < count; ++i)
+      arguments[i] = {values[i], {}};
+    std::array<std::size_t, at_once> seeded{};
+    unsigned seeds = 0;
+    for (; next < count && (seeds < at_once || !depends_on(next)); ++next)
+      if (depends_on(next)) {
+        arguments[next].slopes[seeds] = 1;
+        seeded[seeds++] = next;
+      }
+    const Dual<at_once> result = run(*runnable, arguments.data());
+    for (unsigned k = 0; k < seeds; ++k)
+      slopes[seeded[k]] = result.slopes[k];
+    if (next == count)
+      return result.value;
+  }
+}
 
 bool Expression::uses(const std::string &name) const {
   return compiled->used.count(name) > 0;
@@ -205,7 +254,7 @@ std::pair<std::string, Scope> Expression::meaning() const {
   Scope values = compiled->used_constants;
   if (is_timed())
     values["_time"] = time;
-  return {compiled->entry.text, values};
+  return {compiled->text, values};
 }
 
 const Entry &Expression::entry() const {

@@ -166,7 +166,7 @@ const std::string *declared_name(const std::string &typed, const std::vector<std
 }
 
 std::string normalised(const Entry &entry, const std::vector<std::string> &names,
-                       std::set<std::string> &used) {
+                       std::set<std::string> &used, std::vector<std::string> hints) {
   check_form(entry);
   std::vector<std::string> words = formula_words(entry.text);
   for (auto word = words.begin(); word != words.end(); ++word) {
@@ -191,8 +191,12 @@ std::string normalised(const Entry &entry, const std::vector<std::string> &names
       }
     } else if (folded(*word) == "and" || folded(*word) == "or")
       *word = folded(*word) == "and" ? "&&" : "||";
-    else
-      reject_name(entry, *word, names);
+    else {
+      for (const std::string &known : names)
+        if (std::count(hints.begin(), hints.end(), known) == 0)
+          hints.push_back(known);
+      reject_name(entry, *word, hints);
+    }
   }
   mark_chains(words, entry);
   return joined(words, "");

@@ -65,6 +65,27 @@ bool is_polynomial(const Program &program) {
   });
 }
 
+bool is_affine(const Program &program, const std::vector<bool> &marks) {
+  constexpr unsigned higher = 2;
+  std::vector<unsigned> degrees(marks.begin(), marks.end());
+  degrees.resize(program.variables + program.constants.size(), 0);
+  for (const Step &step : program.steps) {
+    const unsigned count = operands_of(step.operation);
+    const unsigned a = degrees[step.a];
+    const unsigned b = count > 1 ? degrees[step.b] : 0;
+    const unsigned most = std::max({a, b, count > 2 ? degrees[step.c] : 0});
+    const Operation operation = step.operation;
+    const bool keeps_degree = operation == Operation::add || operation == Operation::subtract ||
+                              operation == Operation::negate ||
+                              (operation == Operation::divide && b == 0) ||
+                              (operation == Operation::select && a == 0);
+    degrees.push_back(operation == Operation::multiply ? std::min(a + b, higher)
+                      : keeps_degree || most == 0      ? most
+                                                       : higher);
+  }
+  return degrees[program.result] < higher;
+}
+
 bool has_switches(const Program &program) {
   return std::any_of(program.steps.begin(), program.steps.end(), [](const Step &step) {
     return step.operation == Operation::less || step.operation == Operation::less_equal ||

@@ -3,6 +3,8 @@
 #include <layerfem/input/limits.h>
 #include <layerfem/input/text.h>
 
+#include <algorithm>
+
 namespace layerfem {
 
 std::vector<std::string> names_of(const std::vector<Term> &terms) {
@@ -13,13 +15,22 @@ std::vector<std::string> names_of(const std::vector<Term> &terms) {
   return names;
 }
 
+bool Declaration::is_by_unknown() const {
+  static const auto keys =
+      split("Form, Diffusion, Velocity, Reaction, Source, Point sources, Total, Initial value, "
+            "Capacity, Storage, Scale, Exact solution, Exact gradient, Dirichlet, Neumann, Total "
+            "flux, Robin coefficient",
+            ',');
+  return std::count(keys.begin(), keys.end(), key) > 0;
+}
+
 bool is_path_key(const std::string &key) {
   return folded(key) == "file" || folded(key) == "directory" || folded(key) == "data";
 }
 
 std::string list_separator(const std::string &key) {
   for (const char *name : {"epsilon", "constants", "cells", "refinements", "methods", "norms",
-                           "periodic", "fluxes", "outputs"})
+                           "periodic", "fluxes", "outputs", "unknowns"})
     if (folded(key) == name)
       return ", ";
   return "; ";
@@ -32,6 +43,13 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "A list of values for `eps`. With 0, errors are measured against the reduced solution."},
       {"Problem", "Constants", "",
        "Names for use in expressions, as in `k=2, s=sqrt(eps)`. Each may use those before it."},
+      {"Problem", "Definitions", "",
+       "`name: formula`, joined by `;`, for use in other formulas. Each may hold what those may, "
+       "and the definitions before it."},
+      {"Problem", "Unknowns", "",
+       "A list of up to " + std::to_string(limits::unknowns) +
+           " names, in the place of the one unknown u. `Diffusion`, `Velocity` and `Source` are "
+           "then 0 unless set, and `Dirichlet` is empty."},
       {"Problem", "Form", "advective",
        "`advective` is -div(a grad u) + b.grad u + c u = f. `conservative` has div(b u) in the "
        "place of b.grad u."},
@@ -57,10 +75,14 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "u at t = 0, where empty is 0. For a steady nonlinear problem the first guess, which "
        "chooses among several solutions; if empty, the program finds its own way."},
       {"Problem", "Capacity", "1",
-       "m, the positive factor of du/dt. With u in it, it means the Storage that is its integral."},
+       "m, the positive factor of du/dt. With u in it, it means the Storage that is its integral. "
+       "With `Unknowns` it may be 0."},
       {"Problem", "Storage", "",
        "The stored amount s as a formula in u, as in \"u + 2*u/(1 + 5*u)\". It puts ds/dt in the "
        "place of m du/dt."},
+      {"Problem", "Scale", "",
+       "The size to which a tolerance refers. Empty is max |u|, which will not do for an unknown "
+       "that is zero throughout."},
       {"Problem", "Exact solution", "",
        "u, to measure errors against. If empty, the program computes a reference in 1D."},
       {"Problem", "Exact gradient", "",

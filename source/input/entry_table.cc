@@ -12,9 +12,29 @@ EntryTable::EntryTable(const Vocabulary &vocabulary, const std::string &file_nam
 }
 
 Entry EntryTable::default_of(const std::string &name) const {
-  const auto declaration = std::find_if(declared.begin(), declared.end(),
-                                        [&](const auto &one) { return one.name() == name; });
+  const auto declaration =
+      std::find_if(declared.begin(), declared.end(), [&](const Declaration &one) {
+        return is_of_an_unknown(name)
+                   ? one.is_by_unknown() && one.key == name.substr(name.rfind('/') + 1)
+                   : one.name() == name;
+      });
   return {declaration->default_value, default_place, name, true};
+}
+
+std::string EntryTable::name_for(const std::string &unknown, const std::string &shared) const {
+  const std::string own = std::string(unknown_prefix) + unknown + shared.substr(shared.find('/'));
+  return entries.count(own) > 0 ? own : shared;
+}
+
+void EntryTable::clear_model_problem() {
+  for (Declaration &declaration : declared) {
+    if (declaration.key == "Diffusion" || declaration.key == "Source")
+      declaration.default_value = "0";
+    else if (declaration.key == "Dirichlet")
+      declaration.default_value.clear();
+    if (Entry &entry = entries[declaration.name()]; entry.is_default)
+      entry.text = declaration.default_value;
+  }
 }
 
 std::map<std::string, std::string> EntryTable::values() const {
@@ -24,8 +44,14 @@ std::map<std::string, std::string> EntryTable::values() const {
   return result;
 }
 
-std::string EntryTable::section_named(const std::string &name, const std::string &place) const {
+std::string EntryTable::section_named(const std::string &name, const std::string &place) {
   const std::string typed = folded(without_typography(name));
+  if (typed.rfind(folded(unknown_prefix) + " ", 0) == 0) { // letter case matters in what follows
+    const std::string unknown =
+        trimmed(trimmed(without_typography(name)).substr(unknown_prefix.size()));
+    own_sections.emplace(unknown, place);
+    return std::string(unknown_prefix) + unknown;
+  }
   std::vector<std::string> sections;
   for (const auto &declaration : declared) {
     if (folded(declaration.section) == typed)
@@ -33,6 +59,7 @@ std::string EntryTable::section_named(const std::string &name, const std::string
     if (sections.empty() || sections.back() != declaration.section)
       sections.push_back(declaration.section);
   }
+  sections.push_back(std::string(unknown_prefix) + "NAME");
   throw InputError(place + ": unknown subsection " + in_quotes(name) + ". " +
                    suggestion(name, sections));
 }
@@ -44,11 +71,13 @@ const Declaration &EntryTable::declaration_of(const std::string &section, const 
   std::vector<std::string> keys;
   for (const auto &declaration : declared) {
     const bool same_key = folded(declaration.key) == typed;
-    if (same_key && declaration.section == section)
+    const bool is_here =
+        is_of_an_unknown(section) ? declaration.is_by_unknown() : declaration.section == section;
+    if (same_key && is_here)
       return declaration;
     if (same_key)
       homes.push_back(declaration.section);
-    if (section.empty() || declaration.section == section)
+    if (section.empty() || is_here)
       keys.push_back(declaration.key);
   }
   if (!homes.empty())
@@ -59,10 +88,9 @@ const Declaration &EntryTable::declaration_of(const std::string &section, const 
 void EntryTable::set(const std::string &section, const std::string &key, const std::string &value,
                      const std::string &place, const std::filesystem::path &folder) {
   const Declaration &declaration = declaration_of(section, key, place);
-  Entry &entry = entries[declaration.name()];
-  Entry given{trimmed_wide(value), place, entry.name};
-  if (!already_set.insert(entry.name).second)
-    given.reject("is set twice, first at " + entry.place);
+  Entry given{trimmed_wide(value), place, section + "/" + declaration.key};
+  if (!already_set.insert(given.name).second && entries.count(given.name) > 0)
+    given.reject("is set twice, first at " + entries[given.name].place);
   // Paths are made absolute, so that the saved parameters find their files from any folder.
   const auto absolute = [&](const std::string &path) {
     return std::filesystem::absolute(folder / with_home(path)).string();
@@ -81,7 +109,7 @@ void EntryTable::set(const std::string &section, const std::string &key, const s
       (!is_path_key(key) && given.text.find('#') != std::string::npos))
     given.reject(in_quotes(given.text) +
                  ": a parameter file cannot hold a value with #, a line break or a last \\");
-  entry = given;
+  entries[given.name] = given;
   sets_an_entry = true;
 }
 

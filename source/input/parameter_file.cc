@@ -53,6 +53,8 @@ public:
     result.entries.allow_overrides();
     for (const auto &assignment : overrides)
       faults.check([&] { override_entry(assignment); });
+    if (!result.entries["Problem/Unknowns"].text.empty())
+      result.entries.clear_model_problem();
   }
 
 private:

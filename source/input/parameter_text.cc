@@ -1,5 +1,7 @@
 #include <layerfem/input/declarations.h>
 
+#include <layerfem/input/text.h>
+
 #include <deal.II/base/parameter_handler.h>
 
 #include <boost/algorithm/string/replace.hpp>
@@ -24,8 +26,13 @@ void list_terms(std::ostream &page, const std::string &title, const std::vector<
 std::string parameter_text(const Vocabulary &vocabulary, const std::string &format,
                            const std::map<std::string, std::string> &values) {
   using dealii::ParameterHandler;
+  std::vector<Declaration> all = declarations(vocabulary);
+  // An unknown's subsection lists only what it sets, since each entry replaces the shared one.
+  for (const auto &[name, value] : values)
+    if (const auto slash = name.rfind('/'); is_of_an_unknown(name))
+      all.push_back({name.substr(0, slash), name.substr(slash + 1), value, ""});
   ParameterHandler handler;
-  for (const auto &declaration : declarations(vocabulary)) {
+  for (const auto &declaration : all) {
     handler.enter_subsection(declaration.section);
     handler.declare_entry(declaration.key, declaration.default_value, dealii::Patterns::Anything(),
                           declaration.documentation);
@@ -59,6 +66,13 @@ std::string parameter_manual(const Vocabulary &vocabulary) {
     page << "| `" << declaration.key << "` | " << (value.empty() ? "empty" : "`" + value + "`")
          << " | " << cell(declaration.documentation) << " |\n";
   }
+  std::vector<std::string> keys;
+  for (const auto &declaration : declarations(vocabulary))
+    if (declaration.is_by_unknown())
+      keys.push_back("`" + declaration.key + "`");
+  page << "\n## Unknown NAME\n\nFor one of [several unknowns](several-unknowns.md), these replace "
+          "the shared entries:\n"
+       << joined(keys, ", ") << ".\n";
   list_terms(page, "Names of methods", vocabulary.methods);
   list_terms(page, "Names of norms", vocabulary.norms);
   return page.str();

@@ -26,13 +26,17 @@ std::vector<double> layer_nodes(Grading grading, double reach, double room, doub
 } // namespace
 
 template <int dim>
-std::vector<double> box_nodes(const Equation<dim> &equation, const MeshSettings &settings,
+std::vector<double> box_nodes(const System<dim> &system, const MeshSettings &settings,
                               unsigned cells, unsigned degree, int direction) {
-  const double lower = equation.domain().lower[direction];
-  const double upper = equation.domain().upper[direction];
+  const double lower = system.domain().lower[direction];
+  const double upper = system.domain().upper[direction];
   const double length = upper - lower;
-  const std::array<double, 2> reach{(degree + 1) * layer_width(equation, 2 * direction),
-                                    (degree + 1) * layer_width(equation, 2 * direction + 1)};
+  std::array<double, 2> reach{HUGE_VAL, HUGE_VAL}; // of the thinnest layer at each side
+  for (const Equation<dim> &equation : system)
+    for (const unsigned side : {0, 1})
+      if (settings.grading != Grading::uniform && !equation.velocity_needs_others())
+        reach[side] =
+            std::min(reach[side], (degree + 1) * layer_width(equation, 2 * direction + side));
   const auto has_layer = [&](unsigned side) {
     return settings.grading != Grading::uniform &&
            reach[side] * (settings.grading == Grading::shishkin ? std::log(cells) : 1) < length / 2;
@@ -62,7 +66,7 @@ std::vector<double> box_nodes(const Equation<dim> &equation, const MeshSettings 
   if (const auto same = std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal<>());
       same != nodes.end())
     settings.cells_entry.reject(
-        "with " + std::to_string(cells) + " cells" + equation.for_epsilon() + ", nodes near " +
+        "with " + std::to_string(cells) + " cells" + system[0].for_epsilon() + ", nodes near " +
         coordinate_names(dim)[direction] + " = " + rounded_text(*same) +
         " are closer than numbers resolve. Use fewer cells, or move the layer to 0.");
   return nodes;
@@ -90,7 +94,7 @@ std::vector<double> with_nodes(const std::vector<double> &nodes,
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::vector<double> box_nodes(const Equation<dim> &, const MeshSettings &, unsigned,    \
+  template std::vector<double> box_nodes(const System<dim> &, const MeshSettings &, unsigned,      \
                                          unsigned, int);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

@@ -39,12 +39,12 @@ std::shared_ptr<Mesh<1>> interval_mesh(std::vector<double> nodes) {
 }
 
 template <int dim>
-std::shared_ptr<Mesh<dim>> make_mesh(const Equation<dim> &equation, const MeshSettings &settings,
+std::shared_ptr<Mesh<dim>> make_mesh(const System<dim> &system, const MeshSettings &settings,
                                      const MeshSize &size, unsigned degree) {
-  const Domain<dim> &domain = equation.domain();
+  const Domain<dim> &domain = system.domain();
   typename Mesh<dim>::Nodes nodes;
   for (int d = 0; d < dim && !domain.file; ++d)
-    nodes[d] = box_nodes(equation, settings, size.along(d), degree, d);
+    nodes[d] = box_nodes(system, settings, size.along(d), degree, d);
   if constexpr (dim == 1)
     return interval_mesh(domain.file ? interval_nodes(*domain.file, size.n())
                                      : std::move(nodes[0]));
@@ -64,7 +64,7 @@ std::shared_ptr<Mesh<dim>> make_mesh(const Equation<dim> &equation, const MeshSe
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::shared_ptr<Mesh<dim>> make_mesh(const Equation<dim> &, const MeshSettings &,       \
+  template std::shared_ptr<Mesh<dim>> make_mesh(const System<dim> &, const MeshSettings &,         \
                                                 const MeshSize &, unsigned);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

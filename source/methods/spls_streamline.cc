@@ -13,7 +13,7 @@ public:
   explicit SplsStreamline(const Context<dim> &context)
       : length(context.equation.domain().diameter() / std::sqrt(dim)) {
     const Equation<dim> &equation = context.equation;
-    const State<dim> state{equation.typical() ? equation.typical()->u : 0};
+    const State<dim> state{equation.typical()};
     for (const auto &point : equation.domain().inner_points()) {
       const auto k = equation.linearised_at(position_of(point), state);
       rate = std::max(rate, (k.b.norm() + trace(k.a) / dim / length) / length);

@@ -1,6 +1,9 @@
 #include <layerfem/nonlinear/continuation.h>
 
+#include <layerfem/equation/linearisation.h>
+
 #include <cfloat>
+#include <numeric>
 
 namespace layerfem {
 namespace {
@@ -11,8 +14,6 @@ constexpr std::array<unsigned, 3> most_stages{2000, 200, 100};
 constexpr double final_accuracy = 1e-11;
 /// The same on the way, where a solution is only the next one's guess.
 constexpr double stage_accuracy = 1e-4;
-/// The sizes of the terms are only needed roughly, so they are taken at so many points.
-constexpr std::size_t sampled_points = 64;
 /// An equation without diffusion counts as having this share of the dominant one, so that equal
 /// factors lead to it in the end.
 constexpr double least_own_share = 1e-12;
@@ -54,57 +55,119 @@ constexpr double suspect_uncertainty = 1e-8;
 template <int dim>
 class ContinuationPath {
 public:
-  ContinuationPath(const Equation<dim> &equation, const Discretization<dim> &method,
-                   const Iterate<dim> &start, Scheme<dim> &inner, const Progress &progress)
-      : equation(equation), method(method), inner(inner),
-        progress(progress), guess{start.spaces, start.u}, length(equation.domain().diameter()) {
-    const auto points = equation.domain().inner_points();
-    for (std::size_t i = 0; i < points.size(); i += points.size() / sampled_points + 1)
-      for (const double u : {equation.first_guess(position_of(points[i])), equation.typical()->u}) {
-        const auto k = equation.linearised_at(position_of(points[i]), {u});
-        const double a = Diffusion<dim>::along(k.a, {});
-        own = std::min(own, a);
-        dominant = std::max({dominant, a, k.b.norm() * length, std::abs(k.c) * length * length});
-      }
-    dominant = dominant > 0 && std::isfinite(dominant) ? dominant : 1;
-    own = own > 0 && std::isfinite(own) ? own : least_own_share * dominant;
+  ContinuationPath(const System<dim> &system, const Discretization<dim> &method,
+                   const Iterates<dim> &start, Scheme<dim> &inner, const Progress &progress,
+                   double undershoot)
+      : system(system), method(method), inner(inner), progress(progress), undershoot(undershoot),
+        length(system.domain().diameter()), weights(system.size()), takes_diffusion(system.size()) {
+    for (const Iterate<dim> &iterate : start)
+      guess.push_back(solution_at(iterate));
+    weigh_equations();
   }
 
-  Result<dim> follow() {
+  ResultList<dim> follow() {
     if (advance(0))
-      return std::move(*last);
-    if (!begin())
+      return std::move(last);
+    if (!begin() && !(stop_keeping_signs() && (advance(0) || begin())))
       throw SolveFailure("no solution found: " + sentence_for(cause) +
-                         (equation.has_initial_value() ? "" : ". An Initial value may help"));
+                         (has_guess() ? "" : ". An Initial value may help"));
     for (unsigned jumps = 0; !descend() && jumps < most_jumps && !is_ill_conditioned(); ++jumps)
-      if (!relax(lowered(jump_factor)))
+      if (!stop_keeping_signs() && !relax(lowered(jump_factor)))
         break;
-    SolveReport<dim> &report = last->report;
-    if (added > 0) {
-      report.obstacle = diagnosis();
-      report.is_last_good_state = true;
-    }
-    report.nonlinear->added_diffusion = added;
-    report.nonlinear->ignores_initial_value = equation.has_initial_value();
-    return std::move(*last);
+
+    if (added > 0)
+      set_obstacle(last, diagnosis(), true);
+    for (Result<dim> &result : last)
+      if (auto &report = result.report.nonlinear) {
+        report->added_diffusion = added;
+        report->ignores_initial_value = has_guess() && !system[0].scope().time;
+      }
+    return std::move(last);
   }
 
 private:
-  const Solution<dim> &last_state() const { return last ? last->solution : guess; }
-  double last_size() const { return std::max(largest_of(last_state()), DBL_MIN); }
+  /// The equations of linear groups stay as they are. One without diffusion and velocity gets none
+  /// either, unless its whole group is like that.
+  void weigh_equations() {
+    std::vector<TermSizes> sizes(system.size());
+    for (const auto &places : system.groups())
+      if (const System<dim> group = system.part(places); group.is_nonlinear())
+        for (const std::size_t k : places) {
+          sizes[k] = term_sizes(system[k], group.unknowns());
+          dominant = std::max(dominant, sizes[k].dominant);
+          takes_diffusion[k] = !system[k].is_pointwise() ||
+                               !group.has_any([](const auto &one) { return !one.is_pointwise(); });
+        }
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      weights[k] = sizes[k].dominant / dominant;
+      if (const double least = sizes[k].own; takes_diffusion[k])
+        own = std::min(own, least > 0 && std::isfinite(least) ? least / weights[k]
+                                                              : least_own_share * dominant);
+    }
+  }
+
+  bool has_guess() const { return system.has_any(&Equation<dim>::has_initial_value); }
+  Solutions<dim> last_state() const { return last.empty() ? guess : solutions_of(last); }
+  double last_size(std::size_t k) const {
+    return system[k].size_for(std::max(largest_of(last[k].solution), DBL_MIN));
+  }
   bool has_room() const { return stages < most_stages[dim - 1]; }
+
+  unsigned newton_steps() const {
+    unsigned most = 0;
+    for (const Result<dim> &result : last)
+      most = std::max(most, result.report.nonlinear ? result.report.nonlinear->steps : 0);
+    return most;
+  }
+
+  /// The first unknown that is negative though it should not be.
+  std::optional<std::size_t> negative_one(const ResultList<dim> &results) const {
+    for (std::size_t k = 0; k < system.size(); ++k)
+      if (const Solution<dim> &solution = results[k].solution;
+          weights[k] > 0 && system[k].unknown().is_nonnegative) {
+        const double lowest = std::accumulate(solution.u.begin(), solution.u.end(), 0.0,
+                                              [](double a, double b) { return std::min(a, b); });
+        if (-dealii::Utilities::MPI::min(lowest, solution.spaces->trial().ranks) >
+            undershoot * system[k].size_for(largest_of(solution)))
+          return k;
+      }
+    return std::nullopt;
+  }
+
+  /// On a coarse mesh, every solution may undershoot. Returns whether that opens another way.
+  bool stop_keeping_signs() { return std::exchange(keeps_signs, false) && has_refused_a_sign; }
+
   /// What is still added once the whole diffusion has fallen by a factor.
   double lowered(double factor) const { return std::max((own + added) / factor - own, 0.0); }
 
   /// One stage, with `more` diffusion. With a rate above 0 it is a step in pseudo-time.
-  std::optional<Result<dim>> attempt(double more, const Solution<dim> &from, double rate = 0) {
+  std::optional<ResultList<dim>> attempt(double more, const Solutions<dim> &from, double rate = 0) {
     if (stages++ > 0)
       progress(rounded_text(more, 3) + " more diffusion" +
                (rate > 0 ? ", a step of " + rounded_text(1 / rate, 2) + " in pseudo-time" : ""));
     const double accuracy = more == 0 && rate == 0 ? final_accuracy : stage_accuracy;
+    std::vector<Equation<dim>> equations;
+    Iterates<dim> start;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      equations.push_back(
+          system[k].with_added_diffusion(takes_diffusion[k] ? weights[k] * more : 0));
+      start.push_back({from[k].spaces,
+                       from[k].u,
+                       accuracy,
+                       weights[k] * rate,
+                       from[k].u,
+                       false,
+                       0,
+                       {},
+                       from[k].others});
+    }
     try {
-      return inner.solve(equation.with_added_diffusion(more), method,
-                         {from.spaces, from.u, accuracy, rate, from.u});
+      ResultList<dim> results = inner.solve(System<dim>(std::move(equations)), method, start);
+      const auto negative = keeps_signs ? negative_one(results) : std::nullopt;
+      if (!negative)
+        return results;
+      has_refused_a_sign = true;
+      throw SolveFailure(system[*negative].name() + " turns negative");
     } catch (const SolveFailure &failure) {
       cause = failure.obstacle;
       if (cause.kind == Obstacle::law_undefined)
@@ -113,10 +176,10 @@ private:
     }
   }
 
-  bool accept(std::optional<Result<dim>> result, double more) {
+  bool accept(std::optional<ResultList<dim>> result, double more) {
     if (!result)
       return false;
-    last = std::move(result);
+    last = std::move(*result);
     added = more;
     law_fault = {};
     return true;
@@ -136,10 +199,10 @@ private:
   bool descend() {
     for (double factor = first_factor; added > 0 && factor > least_factor && has_room();) {
       const double target = lowered(factor);
-      const unsigned before = last->report.nonlinear->steps;
+      const unsigned before = newton_steps();
       const double taken = (own + added) / (own + target);
       if (advance(target)) {
-        const bool was_easy = last->report.nonlinear->steps - before <= few_steps;
+        const bool was_easy = newton_steps() - before <= few_steps;
         factor =
             std::min(std::pow(factor, was_easy ? growth_if_easy : growth_if_hard), most_factor);
       } else if (is_ill_conditioned())
@@ -152,9 +215,9 @@ private:
 
   /// Step 4: ever longer steps in pseudo-time, until the state is near enough to a steady one.
   bool relax(double more) {
-    if (equation.free_mode() != FreeMode::none)
+    if (system.has_any([](const auto &one) { return one.free_mode() != FreeMode::none; }))
       return false;
-    Solution<dim> state = last_state();
+    Solutions<dim> state = last_state();
     const double first_rate = (dominant + more) / (length * length);
     double rate = first_rate;
     double gain = most_gain_in_pseudo_time;
@@ -167,18 +230,23 @@ private:
           break;
         continue;
       }
-      state = std::move(next->solution);
+      state = solutions_of(*next);
       rate /= gain;
       gain = std::min(gain_recovery * gain, most_gain_in_pseudo_time);
       if (rate < first_rate && accept(attempt(more, state), more))
         return true;
     }
-    runs_away = last && largest_of(state) > 2 * last_size();
+    runs_away = false;
+    for (std::size_t k = 0; k < last.size(); ++k)
+      runs_away = runs_away || largest_of(state[k]) > 2 * last_size(k);
     return false;
   }
 
   bool is_ill_conditioned() const {
-    return last->report.linear.uncertainty > suspect_uncertainty * last_size();
+    for (std::size_t k = 0; k < last.size(); ++k)
+      if (weights[k] > 0 && last[k].report.linear.uncertainty > suspect_uncertainty * last_size(k))
+        return true;
+    return false;
   }
 
   Obstacle diagnosis() const {
@@ -186,22 +254,28 @@ private:
       return {Obstacle::undetermined_state};
     if (runs_away)
       return {Obstacle::turning_point};
-    if (last->report.obstacle.kind == Obstacle::size_limit)
-      return last->report.obstacle;
+    if (last[0].report.obstacle.kind == Obstacle::size_limit)
+      return last[0].report.obstacle;
     if (law_fault)
       return law_fault;
     return has_room() ? cause : Obstacle{Obstacle::stage_limit, static_cast<double>(stages)};
   }
 
-  const Equation<dim> &equation;
+  const System<dim> &system;
   const Discretization<dim> &method;
   Scheme<dim> &inner;
   const Progress &progress;
-  Solution<dim> guess;
+  double undershoot;
+  Solutions<dim> guess;
   double length;
-  double own = HUGE_VAL; ///< the equation's least diffusion
+  /// By equation, its share of what is added to the diffusion, and of the rate of pseudo-time.
+  std::vector<double> weights;
+  std::vector<bool> takes_diffusion;
+  double own = HUGE_VAL; ///< the least diffusion of an equation, over its share
   double dominant = 0;   ///< the diffusion that outweighs all other terms
-  std::optional<Result<dim>> last;
+  bool keeps_signs = true, has_refused_a_sign = false;
+
+  ResultList<dim> last;
   double added = HUGE_VAL; ///< to the diffusion, in `last`
   unsigned stages = 0;
   Obstacle cause;     ///< of the last failure
@@ -212,30 +286,33 @@ private:
 template <int dim>
 class ContinuationScheme : public Scheme<dim> {
 public:
-  ContinuationScheme(SchemePointer<dim> inner, Progress progress)
-      : inner(std::move(inner)), progress(std::move(progress)) {}
+  ContinuationScheme(SchemePointer<dim> inner, Progress progress, double undershoot)
+      : inner(std::move(inner)), progress(std::move(progress)), undershoot(undershoot) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    return equation.is_nonlinear()
-               ? ContinuationPath<dim>(equation, method, start, *inner, progress).follow()
-               : inner->solve(equation, method, start);
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    return system.is_nonlinear()
+               ? ContinuationPath<dim>(system, method, start, *inner, progress, undershoot).follow()
+               : inner->solve(system, method, start);
   }
 
 private:
   SchemePointer<dim> inner;
   Progress progress;
+  double undershoot;
 };
 
 } // namespace
 
 template <int dim>
-SchemePointer<dim> continuation_scheme(SchemePointer<dim> inner, Progress progress) {
-  return std::make_unique<ContinuationScheme<dim>>(std::move(inner), std::move(progress));
+SchemePointer<dim> continuation_scheme(SchemePointer<dim> inner, Progress progress,
+                                       double undershoot) {
+  return std::make_unique<ContinuationScheme<dim>>(std::move(inner), std::move(progress),
+                                                   undershoot);
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template SchemePointer<dim> continuation_scheme<dim>(SchemePointer<dim>, Progress);
+  template SchemePointer<dim> continuation_scheme<dim>(SchemePointer<dim>, Progress, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -221,27 +221,29 @@ public:
   FluxCorrectionScheme(SchemePointer<dim> inner, Progress progress)
       : inner(std::move(inner)), progress(std::move(progress)) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    if (!method.form->is_flux_corrected())
-      return inner->solve(equation, method, start);
+  ResultList<dim> solve(const System<dim> &alone, const Discretization<dim> &method,
+                        const Iterates<dim> &starts) override {
+    if (!method.is_flux_corrected())
+      return inner->solve(alone, method, starts);
+    const Equation<dim> &equation = alone[0];
+    const Iterate<dim> &start = starts[0];
     const Space<dim> &space = start.spaces->trial();
     const Numbering all = without_boundary_values(space); // the limiters need all rows
     AssemblyOptions on_all;
     on_all.numbering = &all;
     LinearSystem system;
-    assemble_system(equation, *method.form, start, system, on_all);
+    assemble_system(equation, method.form(equation), start, system, on_all);
     LinearSystem frozen;
-    if (equation.is_nonlinear()) {
+    if (equation.has_laws()) {
       Iterate<dim> iterate = start;
       iterate.is_frozen = true;
-      assemble_system(equation, *method.form, iterate, frozen, on_all);
+      assemble_system(equation, method.form(equation), iterate, frozen, on_all);
     }
 
-    LimiterIteration iteration(system, (equation.is_nonlinear() ? frozen : system).B().entries,
-                               space, method.solver, progress);
+    LimiterIteration iteration(system, (equation.has_laws() ? frozen : system).B().entries, space,
+                               method.solver, progress);
     const double rounding = iteration.start().uncertainty;
-    if (equation.is_nonlinear())
+    if (equation.has_laws())
       iteration.start_from(start.u);
     const double size = std::max(largest_of(iteration.u, space.ranks), DBL_MIN);
     const bool has_settled =
@@ -261,7 +263,7 @@ public:
       report.obstacle = {Obstacle::unsettled_limiters, iteration.least};
       report.is_last_good_state = true;
     }
-    return result;
+    return {std::move(result)};
   }
 
 private:

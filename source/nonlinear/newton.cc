@@ -1,6 +1,7 @@
 #include <layerfem/nonlinear/newton.h>
 
 #include <layerfem/assembly/cell_function.h>
+#include <layerfem/assembly/group_layout.h>
 #include <layerfem/nonlinear/kinsol.h>
 #include <layerfem/runtime/communicator.h>
 
@@ -33,33 +34,111 @@ constexpr double rounding_in_a_correction = 4;
 /// Beyond this a value has diverged, and its cube would overflow.
 constexpr double diverged = 1e100;
 
+/// Beyond a pole, as below -K in u / (K + u), there may be a solution that means nothing.
+template <int dim>
+void check_poles(const Equation<dim> &equation, const UnknownSet &group, const Iterate<dim> &first,
+                 const Iterate<dim> &last) {
+  const auto may_have_one = [&](const std::optional<Law> &law) {
+    return law && law->holds(group) && !law->formula.is_polynomial() &&
+           !law->holds_other_gradients();
+  };
+  std::vector<const Law *> laws;
+  for (const Field<dim> *field : equation.coefficients())
+    if (may_have_one(field->law))
+      laws.push_back(&*field->law);
+  const Space<dim> &space = last.spaces->trial();
+  std::string fault;
+  CellFunction<dim> from(space, first.u, &first.others);
+  CellFunction<dim> to(space, last.u, &last.others);
+  const auto check = [&](const Law &law, const Position<dim> &x, const State<dim> &one,
+                         const State<dim> &other) {
+    if (const auto pole = law.pole_between<dim>(x, one, other))
+      fault = law.complaint<dim>("is infinite", x, *pole);
+  };
+  for (unsigned cell = 0; cell < space.mesh.n_cells() && fault.empty(); ++cell) {
+    const auto geometry = space.mesh.geometry(cell);
+    from.reinit(cell);
+    to.reinit(cell);
+    for (unsigned i = 0; i < space.per_cell; ++i)
+      for (const Law *law : laws)
+        if (from[i] != to[i] || from.other_coefficients() != to.other_coefficients())
+          check(*law, geometry.position(position_of(space.element.unit_support_point(i))),
+                from.at_node(i), to.at_node(i));
+    for (const auto &[owner, number, id] : space.mesh.boundary_faces(cell))
+      if (const auto &law = equation.condition_at(geometry.face_centre(number), id).law;
+          may_have_one(law))
+        check(*law, position_of(geometry.face_centre(number)),
+              from.state(geometry, geometry.unit_centre(number)),
+              to.state(geometry, geometry.unit_centre(number)));
+  }
+  if (fault = first_of_all(fault, space.ranks); !fault.empty())
+    throw law_failure(fault);
+}
+
+/// KINSOL sees the values of one unknown after another, each in a unit of its own size.
 template <int dim>
 class Newton {
 public:
-  Newton(const Equation<dim> &equation, const Discretization<dim> &method, Iterate<dim> start,
+  Newton(const System<dim> &group, const Discretization<dim> &method, const Iterates<dim> &start,
          Scheme<dim> &inner, const Progress &progress, unsigned &steps)
-      : equation(equation), method(method), inner(inner), progress(progress), steps(steps),
-        iterate(std::move(start)), space(iterate.spaces->trial()), base(iterate.u),
-        least_size(std::max(least_share_of_start * largest_of(iterate.u, space.ranks), DBL_MIN)) {}
+      : group(group), method(method), inner(inner), progress(progress), steps(steps),
+        iterates(start), base(start), ranks(start[0].spaces->trial().ranks),
+        units(group.size(), 1) {
+    for (const Iterate<dim> &iterate : start)
+      least_sizes.push_back(std::max(least_share_of_start * largest_of(iterate.u, ranks), DBL_MIN));
+  }
 
-  Result<dim> run() {
-    kinsol::damped_steps(base, space.ranks, corrector(for_newton));
+  ResultList<dim> run() {
+    if (group.size() > 1)
+      choose_units();
+    kinsol::damped_steps(packed(base), ranks, corrector(for_newton));
     if (!has_converged && least < near_a_solution)
-      kinsol::accelerated_steps(base, space.ranks, newton_depth, corrector(for_anderson));
+      kinsol::accelerated_steps(packed(base), ranks, newton_depth, corrector(for_anderson));
     if (!has_converged && !(least < noise_level))
       throw failure ? SolveFailure(failure) : SolveFailure("Newton's method does not converge");
-    best->report.nonlinear->steps = steps;
-    return std::move(*best);
+    for (Result<dim> &result : best)
+      result.report.nonlinear->steps = steps;
+    return std::move(best);
   }
 
 private:
+  /// A start may be zero, and so the first step tells the sizes.
+  void choose_units() {
+    try {
+      ahead = inner.solve(group, method, iterates);
+    } catch (const SolveFailure &) {
+      ++steps;
+      throw;
+    }
+    for (std::size_t k = 0; k < group.size(); ++k)
+      units[k] = unit_for(group[k].size_for(
+          std::max(largest_of(iterates[k].u, ranks), largest_of(ahead[k].solution))));
+  }
+
+  std::vector<double> packed(const Iterates<dim> &from) const {
+    std::vector<double> all;
+    for (std::size_t k = 0; k < group.size(); ++k)
+      for (const double value : from[k].u)
+        all.push_back(value / units[k]);
+    return all;
+  }
+
+  void unpack(const std::vector<double> &all) {
+    auto next = all.begin();
+    for (std::size_t k = 0; k < group.size(); ++k)
+      for (double &value : iterates[k].u)
+        value = *next++ * units[k];
+    share_values(
+        group, [&](std::size_t k) -> auto & { return iterates[k]; });
+  }
+
   kinsol::Correct corrector(const StepLimits &limits) {
     return [this, limits, taken = 0U, idle = 0U, mark = HUGE_VAL](
                const std::vector<double> &u, std::vector<double> &correction) mutable {
       const double change = step(u, correction);
       idle = change < mark / 2 ? 0 : idle + 1;
       mark = idle == 0 ? change : mark;
-      const bool is_hopeless = !best || idle >= limits.to_halve || ++taken >= limits.most;
+      const bool is_hopeless = best.empty() || idle >= limits.to_halve || ++taken >= limits.most;
       return has_converged || is_hopeless ? kinsol::Verdict::stop
              : std::isfinite(change)      ? kinsol::Verdict::go_on
                                           : kinsol::Verdict::step_back;
@@ -68,12 +147,15 @@ private:
 
   /// Returns the size of the correction, which is infinite if there is none.
   double step(const std::vector<double> &u, std::vector<double> &correction) {
-    iterate.u = u;
-    if (largest_of(u, space.ranks) > diverged)
+    unpack(u);
+    if (largest_of(u, ranks) > diverged)
       return HUGE_VAL;
     try {
-      check_poles();
-      return judge(inner.solve(equation, method, iterate), correction);
+      if (!ahead.empty())
+        return judge(std::exchange(ahead, {}), correction);
+      for (std::size_t k = 0; k < group.size() && !best.empty(); ++k)
+        check_poles(group[k], group.unknowns(), base[k], iterates[k]);
+      return judge(inner.solve(group, method, iterates), correction);
     } catch (const SolveFailure &thrown) {
       ++steps;
       failure = thrown.obstacle;
@@ -82,75 +164,58 @@ private:
   }
 
   /// Finds the correction that leads to `next`, and keeps that if it is the best so far.
-  double judge(Result<dim> next, std::vector<double> &correction) {
-    SolveReport<dim> &report = next.report;
-    steps += report.nonlinear ? report.nonlinear->steps : 1;
-    const std::vector<double> &u = next.solution.u;
-    std::transform(u.begin(), u.end(), iterate.u.begin(), correction.begin(), std::minus());
-    const double change = largest_of(correction, space.ranks);
-    const double size = std::max(largest_of(next.solution), least_size);
-    progress("Newton step " + std::to_string(steps) + ", residual " +
-             rounded_text(change / size, 2));
+  double judge(ResultList<dim> next, std::vector<double> &correction) {
+    steps += next[0].report.nonlinear ? next[0].report.nonlinear->steps : 1;
+    std::vector<double> changes;
+    std::vector<double> sizes;
+    double change = 0;
+    double relative = 0;
+    auto out = correction.begin();
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      std::vector<double> own = next[k].solution.u;
+      std::transform(own.begin(), own.end(), iterates[k].u.begin(), own.begin(), std::minus());
+      out = std::transform(own.begin(), own.end(), out,
+                           [&](double value) { return value / units[k]; });
+      change = std::max(change, changes.emplace_back(largest_of(own, ranks)) / units[k]);
+      sizes.push_back(group[k].size_for(std::max(largest_of(next[k].solution), least_sizes[k])));
+      relative = std::max(relative, std::isfinite(sizes[k]) ? changes[k] / sizes[k] : HUGE_VAL);
+    }
+    progress("Newton step " + std::to_string(steps) + ", residual " + rounded_text(relative, 2));
+
     // Corrections that fall slowly have a long sum still to come.
     const double ratio = std::min(change / std::exchange(last_change, change), most_contraction);
-    const double error = change * std::max(1.0, ratio / (1 - ratio));
-    const double noise =
-        rounding_in_a_correction * report.linear.uncertainty + report.iteration_error();
-    has_converged = !report.obstacle && std::isfinite(size) &&
-                    (error <= iterate.accuracy * size || change <= noise);
+    has_converged = !next[0].report.obstacle && std::isfinite(relative);
+    for (std::size_t k = 0; k < group.size(); ++k) {
+      SolveReport<dim> &report = next[k].report;
+      const double error = changes[k] * std::max(1.0, ratio / (1 - ratio));
+      const double noise =
+          rounding_in_a_correction * report.linear.uncertainty + report.iteration_error();
+      has_converged =
+          has_converged && (error <= iterates[k].accuracy * sizes[k] || changes[k] <= noise);
+      report.nonlinear = NonlinearReport{steps, report.iteration_error() + error};
+    }
     if (has_converged || change < least_change) {
       least_change = change;
-      least = change / size;
-      base = iterate.u;
-      report.nonlinear = NonlinearReport{steps, report.iteration_error() + error};
+      least = relative;
+      base = iterates;
       best = std::move(next);
       failure = {};
     }
     return change < diverged ? change : HUGE_VAL;
   }
 
-  /// Beyond a pole, as below -K in u / (K + u), there may be a solution that means nothing.
-  void check_poles() const {
-    std::vector<const Law *> laws;
-    for (const Field<dim> *field : equation.coefficients())
-      if (field->law)
-        laws.push_back(&*field->law);
-    std::string fault;
-    CellFunction<dim> from(space, base);
-    CellFunction<dim> to(space, iterate.u);
-    const auto check = [&](const Law &law, const Position<dim> &x, double first, double last) {
-      if (const auto pole = law.pole_between<dim>(x, {first}, last))
-        fault = law.complaint<dim>("is infinite", x, *pole);
-    };
-    for (unsigned cell = 0; cell < space.mesh.n_cells() && fault.empty(); ++cell) {
-      const auto geometry = space.mesh.geometry(cell);
-      from.reinit(cell);
-      to.reinit(cell);
-      for (unsigned i = 0; i < space.per_cell; ++i)
-        for (const Law *law : laws)
-          if (from[i] != to[i])
-            check(*law, geometry.position(position_of(space.element.unit_support_point(i))),
-                  from[i], to[i]);
-      for (const auto &[owner, number, id] : space.mesh.boundary_faces(cell))
-        if (const auto &law = equation.condition_at(geometry.face_centre(number), id).law)
-          check(*law, position_of(geometry.face_centre(number)),
-                from.at(point_at<dim>(geometry.unit_centre(number))),
-                to.at(point_at<dim>(geometry.unit_centre(number))));
-    }
-    if (fault = first_of_all(fault, space.ranks); !fault.empty())
-      throw law_failure(fault);
-  }
-
-  const Equation<dim> &equation;
+  const System<dim> &group;
   const Discretization<dim> &method;
   Scheme<dim> &inner;
   const Progress &progress;
   unsigned &steps;
-  Iterate<dim> iterate;
-  const Space<dim> &space;
-  std::vector<double> base; ///< the iterate with the least correction
-  double least_size;
-  std::optional<Result<dim>> best; ///< `base` with its correction
+  Iterates<dim> iterates;
+  Iterates<dim> base; ///< those with the least correction
+  MPI_Comm ranks;
+  std::vector<double> units, least_sizes;
+
+  ResultList<dim> ahead; ///< the first step, if it has been taken already
+  ResultList<dim> best;  ///< `base` with its correction
   double least_change = HUGE_VAL;
   double least = HUGE_VAL; ///< `least_change`, relative to max |u|
   double last_change = HUGE_VAL;
@@ -164,11 +229,10 @@ public:
   NewtonScheme(SchemePointer<dim> inner, Progress progress)
       : inner(std::move(inner)), progress(std::move(progress)) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    return equation.is_nonlinear()
-               ? Newton<dim>(equation, method, start, *inner, progress, steps).run()
-               : inner->solve(equation, method, start);
+  ResultList<dim> solve(const System<dim> &group, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    return group.is_nonlinear() ? Newton<dim>(group, method, start, *inner, progress, steps).run()
+                                : inner->solve(group, method, start);
   }
 
 private:

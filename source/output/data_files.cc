@@ -1,9 +1,8 @@
 #include <layerfem/output/data_files.h>
 
+#include <layerfem/geometry/cell_geometry.h>
 #include <layerfem/input/text.h>
 #include <layerfem/output/escape.h>
-
-#include <boost/algorithm/string/replace.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -23,6 +22,15 @@ std::string finite(double number) {
   return std::isfinite(number) ? exact_text(number) : "";
 }
 
+std::string place_and_unknowns(const ProblemSettings &problem) {
+  return joined(coordinate_names(problem.dimension), ",") + "," +
+         joined(problem.unknown_names(), ",");
+}
+
+std::string time_field(std::optional<double> time) {
+  return time ? "," + exact_text(*time) : "";
+}
+
 /// The fields that tell a solve apart.
 std::string solve_fields(const ResultRow &result) {
   return result.method + "," + real(result.epsilon) + "," + count(result.cells);
@@ -30,15 +38,18 @@ std::string solve_fields(const ResultRow &result) {
 
 } // namespace
 
-std::vector<std::string> result_columns(const std::vector<std::string> &norms) {
+std::vector<std::string> result_columns(const Settings &settings) {
   std::vector<std::string> columns{"method",     "epsilon",  "cells",  "unknowns", "h",
                                    "iterations", "seconds",  "status", "min",      "max",
                                    "residual",   "estimate", "inf_sup"};
-  for (const auto &norm : norms)
+  for (const auto &norm : settings.errors.columns())
     columns.insert(columns.end(), {norm, norm + "_rate"});
   columns.insert(columns.end(), {"solution", "degree", "reference"});
   // A custom norm may have taken the name of a column that came later, and keeps it.
-  for (std::string added : {"preconditioner", "nonlinear_steps", "time_steps"}) {
+  std::vector<std::string> later{"preconditioner", "nonlinear_steps", "time_steps"};
+  if (settings.problem.has_names)
+    later.emplace_back("unknown");
+  for (std::string added : later) {
     while (std::count(columns.begin(), columns.end(), added) > 0)
       added += '_';
     columns.push_back(added);
@@ -57,6 +68,8 @@ std::vector<std::string> result_fields(const ResultRow &result, const std::strin
   fields.insert(fields.end(),
                 {solution, count(result.degree), result.reference, result.preconditioner,
                  count(result.nonlinear_steps), count(result.time_steps)});
+  if (!result.unknown.empty())
+    fields.push_back(result.unknown);
   return fields;
 }
 
@@ -65,52 +78,58 @@ std::string result_line(ResultRow result, const std::string &solution) {
   return joined(result_fields(result, solution), ",") + "\n";
 }
 
-std::string with_time(const std::string &header) {
-  return header.substr(0, header.size() - 1) + ",time\n";
+std::string probe_header(const Settings &settings) {
+  return "method,epsilon,cells," + place_and_unknowns(settings.problem) +
+         (settings.time.is_on() ? ",time\n" : "\n");
 }
 
-std::string with_time(const std::string &lines, double time) {
-  return boost::replace_all_copy(lines, "\n", "," + exact_text(time) + "\n");
-}
-
-std::string probe_header(const std::vector<std::string> &coordinates) {
-  return "method,epsilon,cells," + joined(coordinates, ",") + ",u\n";
-}
-
-std::string probe_lines(const ResultRow &result) {
+std::string probe_lines(const ResultRows &rows, std::optional<double> time) {
   std::string text;
-  for (const auto &probe : result.probes) {
-    text += solve_fields(result);
-    for (const double value : probe)
+  for (std::size_t i = 0; i < rows[0].probes.size(); ++i) {
+    text += solve_fields(rows[0]);
+    for (const double value : rows[0].probes[i])
       text += "," + real(value);
-    text += "\n";
+    for (std::size_t k = 1; k < rows.size(); ++k)
+      text += "," + real(rows[k].probes[i].back());
+    text += time_field(time) + "\n";
   }
   return text;
 }
 
-const char *const quantity_header = "method,epsilon,cells,quantity,name,value\n";
+std::string quantity_header(const Settings &settings) {
+  return std::string("method,epsilon,cells,quantity,name,value") +
+         (settings.time.is_on() ? ",time" : "") +
+         (settings.problem.has_names ? ",unknown\n" : "\n");
+}
 
-std::string quantity_lines(const ResultRow &result) {
+std::string quantity_lines(const ResultRows &rows, std::optional<double> time) {
   std::string text;
-  for (const Quantity &quantity : result.quantities)
-    text += joined({solve_fields(result), quantity.kind, csv_field(quantity.name),
-                    finite(quantity.value)},
-                   ",") +
-            "\n";
+  for (const ResultRow &row : rows)
+    for (const Quantity &quantity : row.quantities) {
+      text += joined({solve_fields(row), quantity.kind, csv_field(quantity.name),
+                      finite(quantity.value)},
+                     ",") +
+              time_field(time);
+      if (!row.unknown.empty())
+        text += "," + (quantity.kind == "integral" ? "" : row.unknown);
+      text += "\n";
+    }
   return text;
 }
 
-std::string sample_header(const std::vector<std::string> &coordinates) {
-  return "method,epsilon,cells,name,distance," + joined(coordinates, ",") + ",u\n";
+std::string sample_header(const Settings &settings) {
+  return "method,epsilon,cells,name,distance," + place_and_unknowns(settings.problem) + "\n";
 }
 
-std::string sample_lines(const ResultRow &result) {
+std::string sample_lines(const ResultRows &rows) {
   std::string text;
-  for (const SampledLine &line : result.lines)
-    for (const auto &point : line.points) {
-      text += solve_fields(result) + "," + csv_field(line.name);
-      for (const double value : point)
+  for (std::size_t line = 0; line < rows[0].lines.size(); ++line)
+    for (std::size_t i = 0; i < rows[0].lines[line].points.size(); ++i) {
+      text += solve_fields(rows[0]) + "," + csv_field(rows[0].lines[line].name);
+      for (const double value : rows[0].lines[line].points[i])
         text += "," + finite(value);
+      for (std::size_t k = 1; k < rows.size(); ++k)
+        text += "," + finite(rows[k].lines[line].points[i].back());
       text += "\n";
     }
   return text;

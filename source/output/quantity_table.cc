@@ -17,11 +17,11 @@ TextTable balance_table(const std::vector<ResultRow> &results) {
   for (const ResultRow &result : results)
     if (const auto &balance = result.balance) {
       const double noise = result.quantities[0].noise;
-      rows.push_back({result.label});
+      rows.push_back({result.subject()});
       for (const double term : {balance->enters, balance->leaves, balance->produced})
         rows.back().push_back(number_text(term, noise, 8));
-      if (balance->stored)
-        rows.back().push_back(number_text(*balance->stored, noise, 8));
+      if (result.time_steps)
+        rows.back().push_back(number_text(balance->stored.value_or(0), noise, 8));
       rows.back().push_back(number_text(balance->left_over(), noise, 3));
     }
   if (rows.back().size() > rows[0].size() + 1)
@@ -38,7 +38,7 @@ TextTable quantity_table(const std::vector<ResultRow> &results) {
       if (quantity.kind == "diffusive_flux") // which follows its flux
         table.back().push_back(text);
       else
-        table.push_back({result.label,
+        table.push_back({quantity.kind == "flux" ? result.subject() : result.label,
                          quantity.kind == "flux" ? quantity.sense + " flux" : quantity.kind,
                          quantity.name, text});
       if (table.back().size() > table[0].size())

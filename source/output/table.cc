@@ -48,6 +48,9 @@ std::vector<Column> table_columns(const Settings &settings) {
                        [](const ResultRow &result) { return exact_text(result.epsilon); }});
   columns.push_back({"method", Kind::text, widest(settings.discretization.methods, trimmed, 6),
                      [](const ResultRow &result) { return result.method; }});
+  if (settings.problem.has_names)
+    columns.push_back({"unknown", Kind::text, widest(settings.problem.unknown_names(), trimmed, 7),
+                       [](const ResultRow &result) { return result.unknown; }});
   columns.push_back(column_of("cells", Kind::number, 8, "%.0f", &ResultRow::cells));
   if (is_adaptive || settings.mesh.rounds > 0 || settings.discretization.degree > 1)
     columns.push_back(column_of("unknowns", Kind::number, 9, "%.0f", &ResultRow::unknowns));

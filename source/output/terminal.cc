@@ -47,15 +47,16 @@ void Terminal::progress(const std::string &text, bool is_long) {
   shows_progress = is_interactive;
 }
 
-void Terminal::row(const ResultRow &result) {
+void Terminal::row(const ResultRow &result, bool is_last_of_solve) {
   if (!table_epsilon || (per_epsilon && table_epsilon != result.epsilon)) {
     line(per_epsilon ? "\neps = " + exact_text(result.epsilon) : "");
     line(aligned(columns, [](const Column &column) { return column.title; }));
     table_epsilon = result.epsilon;
   }
+  const bool tells_failure = !result.is_ok() && is_last_of_solve;
   line(aligned(columns, [&](const Column &column) { return column.text(result); }) +
-       (result.is_ok() ? "" : "  FAILED: " + result.status()));
-  if (quiet && !result.is_ok())
+       (result.is_ok() ? "" : "  FAILED") + (tells_failure ? ": " + result.status() : ""));
+  if (quiet && tells_failure)
     std::cerr << result.label << ": " << result.status() << '\n';
 }
 

@@ -55,6 +55,28 @@ std::string compressed(std::string_view bytes) {
   return packed;
 }
 
+/// A field of a file: one column, or the components of a vector.
+struct PointArray {
+  const GridData::Column *first;
+  std::size_t columns;
+
+  bool is_vector() const { return !first->vector.empty(); }
+  std::string attributes() const {
+    return R"(type="Float64" Name=")" +
+           (is_vector() ? first->vector + R"(" NumberOfComponents="3")" : first->name + '"');
+  }
+};
+
+std::vector<PointArray> arrays_of(const GridData &grid) {
+  std::vector<PointArray> arrays;
+  for (const GridData::Column &field : grid.fields)
+    if (!field.vector.empty() && arrays.back().first->vector == field.vector)
+      ++arrays.back().columns;
+    else
+      arrays.push_back({&field, 1});
+  return arrays;
+}
+
 class VtuText {
 public:
   explicit VtuText(bool is_binary) : is_binary(is_binary) {}
@@ -143,10 +165,12 @@ std::string grid_vtu(const GridData &grid, bool is_binary) {
   add_indices("offsets", 1, [&](std::size_t i, std::size_t) { return (i + 1) * corners; });
   file.add_array<std::uint8_t>(R"(type="UInt8" Name="types")", cells, 1,
                                [&](std::size_t, std::size_t) { return vtk_type[dim - 1]; });
-  file.text += "</Cells>\n<PointData Scalars=\"u\">\n";
-  for (const auto &field : grid.fields)
-    file.add_array<double>(R"(type="Float64" Name=")" + field.name + '"', grid.size(), 1,
-                           [&](std::size_t i, std::size_t) { return field.values[i]; });
+  file.text += "</Cells>\n<PointData Scalars=\"" + grid.fields[0].name + "\">\n";
+  for (const PointArray &array : arrays_of(grid))
+    file.add_array<double>(array.attributes(), grid.size(), array.is_vector() ? 3 : 1,
+                           [&](std::size_t i, std::size_t d) {
+                             return d < array.columns ? array.first[d].values[i] : 0.0;
+                           });
   file.text += "</PointData>\n</Piece>\n</UnstructuredGrid>\n</VTKFile>\n";
   return std::move(file.text);
 }
@@ -155,9 +179,10 @@ std::string grid_pvtu(const GridData &piece, const std::vector<std::string> &fil
   std::string text =
       "<?xml version=\"1.0\"?>\n<VTKFile type=\"PUnstructuredGrid\" version=\"0.1\">\n"
       "<PUnstructuredGrid GhostLevel=\"0\">\n<PPoints><PDataArray type=\"Float64\" "
-      "NumberOfComponents=\"3\"/></PPoints>\n<PPointData Scalars=\"u\">\n";
-  for (const auto &field : piece.fields)
-    text += R"(<PDataArray type="Float64" Name=")" + field.name + "\"/>\n";
+      "NumberOfComponents=\"3\"/></PPoints>\n<PPointData Scalars=\"" +
+      piece.fields[0].name + "\">\n";
+  for (const PointArray &array : arrays_of(piece))
+    text += "<PDataArray " + array.attributes() + "/>\n";
   text += "</PPointData>\n";
   for (const auto &file : files)
     text += "<Piece Source=\"" + xml_text(file) + "\"/>\n";

@@ -19,7 +19,7 @@ CellErrors<dim>::CellErrors(const Equation<dim> &equation, const Solution<dim> &
                             bool needs_vertices, const Elements &suprema)
     : equation(equation), exact(exact), region(region), resolved(resolved),
       needs_vertices(needs_vertices), plain_transport(equation.has_plain_transport()),
-      degree(solution.spaces->degree()), suprema(suprema), u(solution.spaces->trial(), solution.u),
+      degree(solution.spaces->degree()), suprema(suprema), u(solution),
       quadrature(present(&solution.spaces->trial().element, suprema)) {
   rule.follows_data = false; // their kinks hardly move a norm
 }
@@ -83,11 +83,15 @@ void CellErrors<dim>::prepare_shapes(const CellGeometry<dim> &geometry) {
 
 template <int dim>
 void CellErrors<dim>::sample_operator(const std::vector<State<dim>> &exact_states) {
-  if (!equation.is_nonlinear())
+  if (!equation.has_laws())
     return sampler.get_operator(equation, coefficients);
   coefficients.resize(exact_states.size());
-  for (std::size_t q = 0; q < coefficients.size(); ++q)
-    coefficients[q] = equation.linearised_at(sampler.position(q), exact_states[q]);
+  for (std::size_t q = 0; q < coefficients.size(); ++q) {
+    State<dim> state = exact_states[q];
+    if (equation.needs().any())
+      state.others = u.state(shapes, q).others;
+    coefficients[q] = equation.linearised_at(sampler.position(q), state);
+  }
 }
 
 template <int dim>

@@ -39,7 +39,7 @@ public:
   FluxMeter(const Equation<dim> &equation, const Solution<dim> &solution, const WeakForm<dim> &form,
             const BoundaryPart *inner = nullptr)
       : equation(equation), solution(solution), spaces(*solution.spaces), mesh(spaces.mesh()),
-        test(spaces.test()), form(form), iterate{solution.spaces, solution.u},
+        test(spaces.test()), form(form), iterate(iterate_at(solution)),
         assembler(equation, form, iterate), u(spaces.trial(), solution.u),
         left_over(test.owned, test.ranks), claims(left_over) {
     if (inner != nullptr)
@@ -84,13 +84,9 @@ private:
     }
     const auto subtract = [&](const CellFunction<dim> &function) {
       for (unsigned i = 0; i < local.rows(); ++i) {
-        result[i] -= local.row_sums[i] * function[0];
-        for (unsigned j = 1; j < local.columns; ++j) {
-          result[i] -= local(i, j) * (function[j] - function[0]);
-          noise += mesh.at_boundary(cell)
-                       ? residual_rounding * std::abs(local(i, j) * function[j]) / local.columns
-                       : 0;
-        }
+        result[i] -= local.row_times(i, function);
+        for (unsigned j = 1; j < local.columns && mesh.at_boundary(cell); ++j)
+          noise += residual_rounding * std::abs(local(i, j) * function[j]) / local.columns;
       }
     };
     subtract(u);

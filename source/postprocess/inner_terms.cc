@@ -18,8 +18,7 @@ class InnerMeter {
 public:
   InnerMeter(const Equation<dim> &equation, const Solution<dim> &solution, bool is_exact)
       : equation(equation), solution(solution), spaces(*solution.spaces), is_exact(is_exact),
-        quadrature({&spaces.trial().element}), u(spaces.trial(), solution.u),
-        du_dt(spaces.trial(), solution.du_dt) {}
+        quadrature({&spaces.trial().element}), u(solution), du_dt(spaces.trial(), solution.du_dt) {}
 
   void add_cell(unsigned cell) {
     const auto geometry = spaces.mesh().geometry(cell);
@@ -37,10 +36,11 @@ public:
     for (std::size_t q = 0; q < quadrature.size(); ++q) {
       const Position<dim> &x = sampler.position(q);
       const double weight = quadrature.weights()[q] * equation.domain().circumference(x);
-      const double value = needs_u ? u.state(shapes, q).u : 0;
+      const State<dim> state = needs_u ? u.state(shapes, q) : State<dim>{};
+      const double value = state.u;
       add(weight * sources[q], weight * reactions[q] * value);
       if (equation.is_transient()) {
-        const double m = equation.capacity_at(x, value);
+        const double m = equation.capacity_at(x, state);
         terms.held += weight * m * std::abs(value) / equation.time();
         terms.stored += weight * storage_rate(cell, q, m);
       }

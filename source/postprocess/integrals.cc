@@ -8,6 +8,7 @@
 #include <layerfem/quadrature/gauss_line.h>
 
 #include <deal.II/base/mpi.h>
+#include <deque>
 
 namespace layerfem {
 namespace {
@@ -40,25 +41,35 @@ template <int dim>
 class IntegralMeter {
 public:
   IntegralMeter(const Domain<dim> &domain, const VolumeIntegral<dim> &integral,
-                const Solution<dim> &solution)
-      : domain(domain), integral(integral), mesh(solution.spaces->mesh()), series(solution) {
-    Bounds range = Bounds::nothing();
-    for (const double value : solution.u)
-      range.include(value);
-    range = on_all_ranks(range, mesh.communicator());
+                const Solutions<dim> &solutions)
+      : domain(domain), integral(integral), mesh(solutions[0].spaces->mesh()),
+        degree_of_u(solutions[0].spaces->degree()) {
+    std::vector<Bounds> ranges;
+    for (const auto &argument : integral.arguments) {
+      const Solution<dim> &solution = solutions[argument.unknown];
+      series.emplace_back(solution);
+      Bounds range = Bounds::nothing();
+      for (const double value : solution.u)
+        range.include(value);
+      ranges.push_back(on_all_ranks(range, mesh.communicator()));
+      // The values do not bound a derivative.
+      may_be_rough = may_be_rough || (argument.direction >= 0 && !integral.formula.is_polynomial());
+    }
     for (const auto &point : domain.inner_points())
-      may_be_rough = may_be_rough || is_rough(point, range);
+      may_be_rough = may_be_rough || is_rough(point, ranges);
   }
 
   Shares on(unsigned cell) {
     geometry = mesh.geometry(cell);
-    u = series.on(cell);
+    functions.clear();
+    for (CellSeries<dim> &one : series)
+      functions.push_back(one.on(cell));
     CellRule<dim> rule;
     unsigned degree = 0;
     for (const Field<dim> &field : integral.outlines)
       degree = std::max(degree, field.outline(geometry, rule));
-    rule.finish(degree + (integral.formula.depends_on(dim) ? 4 * u.degree : 0) +
-                domain.radial_power + (rule.has_data_breaks ? 0 : degrees_for_balance));
+    rule.finish(degree + (series.empty() ? 0 : 4 * degree_of_u) + domain.radial_power +
+                (rule.has_data_breaks ? 0 : degrees_for_balance));
     Shares sums;
     if (!rule.oblique.empty() && !is_rough(CellPart<dim>::whole())) {
       quadrature.reinit(geometry, rule);
@@ -85,12 +96,23 @@ public:
   }
 
 private:
-  bool is_rough(const Point<dim> &x, const Bounds &range) const {
-    std::array<Enclosure<1>, dim + 1> arguments;
+  double argument_at(std::size_t k, const Position<dim> &unit) const {
+    const int direction = integral.arguments[k].direction;
+    if (direction < 0)
+      return functions[k].at(unit);
+    Tensor<1, dim> slopes;
+    for (int d = 0; d < dim; ++d)
+      slopes[d] = functions[k].at(unit, d);
+    return (slopes * invert(geometry.jacobian(unit)))[direction];
+  }
+
+  bool is_rough(const Point<dim> &x, const std::vector<Bounds> &ranges) const {
+    std::vector<Enclosure<1>> arguments(dim);
     for (int d = 0; d < dim; ++d)
       arguments[d] = Enclosure<1>::coordinate(d, {x[d], x[d]}, x[d], {});
-    arguments[dim] = Enclosure<1>::coordinate(0, range, range.low + range.width() / 2,
-                                              {Bounds{range.width(), range.width()}});
+    for (const Bounds &range : ranges)
+      arguments.push_back(Enclosure<1>::coordinate(0, range, range.low + range.width() / 2,
+                                                   {Bounds{range.width(), range.width()}}));
     const Enclosure<1> result = integral.formula.enclose(arguments.data());
     return result.undefined != Undefined::everywhere &&
            (result.roughness() > negligible_roughness * result.range.magnitude() ||
@@ -102,23 +124,31 @@ private:
       return false;
     std::array<std::vector<double>, dim> axes;
     for (int d = 0; d < dim; ++d)
-      for (const double t : chebyshev_extremes(u.degree + 1))
+      for (const double t : chebyshev_extremes(degree_of_u + 1))
         axes[d].push_back(static_cast<double>(part.from[d] + t * (part.to[d] - part.from[d])));
-    Bounds range = Bounds::nothing();
-    for (const double value : u.on_lattice(axes))
-      range.include(value);
+    std::vector<Bounds> ranges(functions.size(), Bounds::nothing());
+    for (std::size_t k = 0; k < ranges.size(); ++k)
+      if (integral.arguments[k].direction < 0)
+        for (const double value : functions[k].on_lattice(axes))
+          ranges[k].include(value);
+      else
+        for_gauss_points<dim>(part, {}, degree_of_u + 1,
+                              [&](const Position<dim> &unit, double /*weight*/) {
+                                ranges[k].include(argument_at(k, unit));
+                              });
     bool any = false;
     for_gauss_points<dim>(part, {}, 2, [&](const Position<dim> &unit, double /*weight*/) {
-      any = any || is_rough(point_at<dim>(geometry.position(unit)), range);
+      any = any || is_rough(point_at<dim>(geometry.position(unit)), ranges);
     });
     return any;
   }
 
   void add(const Position<dim> &unit, double weight, Shares &sums) const {
     const Position<dim> x = geometry.position(unit);
-    std::array<double, dim + 1> arguments;
+    boost::container::small_vector<double, 8> arguments(dim);
     std::copy_n(array_of(point_at<dim>(x)), dim, arguments.begin());
-    arguments[dim] = u.at(unit);
+    for (std::size_t k = 0; k < functions.size(); ++k)
+      arguments.push_back(argument_at(k, unit));
     const double term =
         weight * domain.circumference(x) * integral.formula.evaluate(arguments.data());
     sums.add({term, std::abs(term)});
@@ -168,12 +198,13 @@ private:
   const Domain<dim> &domain;
   const VolumeIntegral<dim> &integral;
   const Mesh<dim> &mesh;
-  CellSeries<dim> series;
+  unsigned degree_of_u;
+  std::deque<CellSeries<dim>> series; ///< by argument
   CellQuadrature<dim> quadrature{{}};
   bool may_be_rough = false; ///< in u, anywhere
   // Of the current cell:
   CellGeometry<dim> geometry;
-  TensorSeries<dim> u{};
+  std::vector<TensorSeries<dim>> functions;
   std::vector<const Integrand *> oblique;
   unsigned points = 0;
 };
@@ -181,14 +212,15 @@ private:
 } // namespace
 
 template <int dim>
-std::vector<Quantity> integrals(const Equation<dim> &equation, const Integrals<dim> &asked,
-                                const Solution<dim> &solution) {
-  const Mesh<dim> &mesh = solution.spaces->mesh();
+std::vector<Quantity> integrals(const System<dim> &system, const Integrals<dim> &asked,
+                                const Solutions<dim> &solutions) {
+  const Equation<dim> &equation = system[0];
+  const Mesh<dim> &mesh = solutions[0].spaces->mesh();
   const auto of_all = [&](double own) { return mpi::sum(own, mesh.communicator()); };
   std::vector<Quantity> result;
   for (const VolumeIntegral<dim> &given : asked) {
     const VolumeIntegral<dim> integral = given.at_time(equation.scope(), equation.domain());
-    IntegralMeter<dim> meter(equation.domain(), integral, solution);
+    IntegralMeter<dim> meter(equation.domain(), integral, solutions);
     Shares sums;
     for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
       Shares own = meter.on(cell);
@@ -203,8 +235,8 @@ std::vector<Quantity> integrals(const Equation<dim> &equation, const Integrals<d
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::vector<Quantity> integrals(const Equation<dim> &, const Integrals<dim> &,          \
-                                           const Solution<dim> &);
+  template std::vector<Quantity> integrals(const System<dim> &, const Integrals<dim> &,            \
+                                           const Solutions<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

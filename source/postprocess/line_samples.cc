@@ -4,6 +4,8 @@
 #include <layerfem/postprocess/cell_series.h>
 
 #include <deal.II/base/mpi.h>
+#include <deque>
+#include <set>
 
 namespace layerfem {
 namespace {
@@ -101,26 +103,41 @@ Segment<dim>::Segment(const NamedFormula &given, const Scope &scope, const Domai
 }
 
 template <int dim>
-SampledLine sample_line(const Segment<dim> &segment, const Solution<dim> &solution, double slack) {
-  LineWalker<dim> sampler(segment, solution, slack);
-  std::vector<double> places;
+std::vector<SampledLine> sample_line(const Segment<dim> &segment, const Solutions<dim> &solutions,
+                                     double slack) {
+  std::deque<LineWalker<dim>> walkers;
+  for (const Solution<dim> &solution : solutions)
+    walkers.emplace_back(segment, solution, slack);
+  std::set<double> places;
   for (unsigned i = 0; i <= even_steps; ++i)
-    places.push_back(static_cast<double>(i) / even_steps);
-  for (; !places.empty(); places = sampler.wanted())
-    sampler.add(places);
-  SampledLine line{segment.name, {}};
-  for (const auto &[t, sample] : sampler.samples) {
-    auto &numbers = line.points.emplace_back(1, t * segment.from.distance(segment.to));
-    const Point<dim> x = sampler.at(t);
-    numbers.insert(numbers.end(), array_of(x), array_of(x) + dim);
-    numbers.push_back(sample.u);
+    places.insert(static_cast<double>(i) / even_steps);
+  while (!places.empty()) {
+    const std::vector<double> added(places.begin(), places.end());
+    places.clear();
+    for (LineWalker<dim> &walker : walkers) {
+      walker.add(added);
+      for (const double place : walker.wanted())
+        places.insert(place);
+    }
   }
-  return line;
+
+  std::vector<SampledLine> lines;
+  for (const LineWalker<dim> &walker : walkers) {
+    SampledLine &line = lines.emplace_back(SampledLine{segment.name, {}});
+    for (const auto &[t, sample] : walker.samples) {
+      auto &numbers = line.points.emplace_back(1, t * segment.from.distance(segment.to));
+      const Point<dim> x = walker.at(t);
+      numbers.insert(numbers.end(), array_of(x), array_of(x) + dim);
+      numbers.push_back(sample.u);
+    }
+  }
+  return lines;
 }
 
 #define INSTANTIATE(dim)                                                                           \
   template struct Segment<dim>;                                                                    \
-  template SampledLine sample_line(const Segment<dim> &, const Solution<dim> &, double);
+  template std::vector<SampledLine> sample_line(const Segment<dim> &, const Solutions<dim> &,      \
+                                                double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

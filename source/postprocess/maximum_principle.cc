@@ -182,7 +182,7 @@ bool keeps_sign(const Equation<dim> &equation, const Mesh<dim> &mesh, double low
     return true;
   // The data are smooth between the cuts, so a few times in each piece show their sign.
   constexpr std::size_t most_pieces = 50;
-  std::vector<TimeCut> ends = time_cuts(equation, equation.time(), 1);
+  std::vector<TimeCut> ends = time_cuts<dim>(equation, equation.time(), 1);
   ends.push_back({equation.time(), false});
   for (std::size_t i = 0; i < ends.size(); i += 1 + ends.size() / most_pieces)
     for (const double share : {0.03, 0.26, 0.49, 0.74, 0.97})

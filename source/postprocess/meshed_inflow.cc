@@ -38,7 +38,7 @@ std::optional<MeshedInflow> meshed_inflow(const Equation<dim> &equation,
     return std::nullopt;
   const Space<dim> &trial = solution.spaces->trial();
   CellQuadrature<dim> quadrature({&trial.element});
-  CellFunction<dim> u(trial, solution.u);
+  CellFunction<dim> u(solution);
   Shapes<dim> shapes;
   MeshedInflow sums;
   for (unsigned cell = 0; cell < trial.mesh.n_cells(); ++cell)

@@ -20,25 +20,29 @@ unsigned cuts_for(const Solution<dim> &solution, bool is_adapted) {
 template <int dim>
 class GridMaker {
 public:
-  GridMaker(const Solution<dim> &solution, bool is_adapted)
-      : spaces(*solution.spaces), has_w(solution.residual.has_value()),
-        cuts(cuts_for(solution, is_adapted)), u(spaces.trial(), solution.u),
+  GridMaker(const Equation<dim> &equation, const Solution<dim> &solution, bool is_adapted)
+      : equation(equation), spaces(*solution.spaces), has_w(solution.residual.has_value()),
+        cuts(cuts_for(solution, is_adapted)), u(solution),
         w(spaces.test(), has_w ? solution.residual->w : no_values),
         vertex_points(spaces.mesh().n_vertices(), unseen), units(unit_lattice<dim>(cuts)),
         lattice(units.size()) {
     for (const auto &name : coordinate_names(dim))
       grid.coordinates.push_back({name, {}});
-    for (const auto &unit : units)
+    for (const auto &unit : units) {
       shapes.push_back({u.shapes_at(unit), w.shapes_at(unit)});
+      if (equation.velocity_needs_others())
+        unit_shapes.push_back(u.unit_shapes(position_of(unit)));
+    }
   }
 
-  GridData run(const Reference<dim> *reference) {
+  GridData run(const std::optional<Reference<dim>> &reference) {
     for (unsigned cell = 0; cell < spaces.mesh().n_cells(); ++cell)
       add_cell(cell);
-    grid.fields.push_back({"u", us});
-    if (reference != nullptr) {
-      GridData::Column exact{reference->label(), {}};
-      GridData::Column error{"error", {}};
+    const std::string prefix = equation.is_named() ? equation.name() + "_" : "";
+    grid.fields.push_back({equation.name(), us});
+    if (reference) {
+      GridData::Column exact{prefix + reference->label(), {}};
+      GridData::Column error{prefix + "error", {}};
       for (std::size_t i = 0; i < us.size(); ++i) {
         Position<dim> x;
         for (int d = 0; d < dim; ++d)
@@ -50,7 +54,13 @@ public:
       grid.fields.push_back(std::move(error));
     }
     if (has_w)
-      grid.fields.push_back({"w", std::move(ws)});
+      grid.fields.push_back({prefix + "w", std::move(ws)});
+    for (int d = 0; d < dim && !unit_shapes.empty(); ++d) {
+      grid.fields.push_back(
+          {prefix + "velocity_" + coordinate_names(dim)[d], {}, prefix + "velocity"});
+      for (const auto &[sum, count] : velocities)
+        grid.fields.back().values.push_back(sum[d] / count);
+    }
     return std::move(grid);
   }
 
@@ -90,6 +100,25 @@ private:
     return add_point(x, u.at(shapes[i][0]), has_w ? w.at(shapes[i][1]) : 0);
   }
 
+  /// It jumps between cells, so a vertex gets the mean. Data that jump there count as from inside.
+  void add_velocities(const CellGeometry<dim> &geometry) {
+    constexpr long double inward = 1e-9;
+    velocities.resize(us.size());
+    for (unsigned i = 0; i < lattice.size(); ++i) {
+      Position<dim> unit = position_of(units[i]);
+      const State<dim> state = u.state(geometry, unit, unit_shapes[i]);
+      for (long double &coordinate : unit)
+        coordinate += inward * (0.5L - coordinate);
+      auto &[sum, count] = velocities[lattice[i]];
+      for (int d = 0; d < dim; ++d) {
+        const Field<dim> &b = equation.velocity(d);
+        sum[d] += b.law ? b.law->template value<dim>(geometry.position(unit), state)
+                        : b.value(geometry.position(unit));
+      }
+      ++count;
+    }
+  }
+
   void add_cell(unsigned cell) {
     const auto geometry = spaces.mesh().geometry(cell);
     u.reinit(cell);
@@ -97,6 +126,8 @@ private:
       w.reinit(cell);
     for (unsigned i = 0; i < lattice.size(); ++i)
       lattice[i] = point_number(cell, geometry, i);
+    if (!unit_shapes.empty())
+      add_velocities(geometry);
     for (unsigned i = 0; i < lattice.size(); ++i) {
       const Point<dim> &unit = units[i];
       if (std::count(array_of(unit), array_of(unit) + dim, 1.0) > 0 || lattice[i] == lattice[i + 1])
@@ -107,6 +138,7 @@ private:
     }
   }
 
+  const Equation<dim> &equation;
   const Spaces<dim> &spaces;
   bool has_w;
   const std::vector<double> no_values{};
@@ -119,18 +151,30 @@ private:
   std::vector<std::array<std::vector<double>, 2>> shapes; ///< of u and of w, at each of `units`
   std::vector<double> us;
   std::vector<double> ws;
+  std::vector<Shapes<dim>> unit_shapes; ///< empty unless the velocity is wanted
+  std::vector<std::pair<Tensor<1, dim>, double>> velocities; ///< by point, a sum and its terms
   GridData grid;
 };
 
 } // namespace
 
 template <int dim>
-GridData solution_grid(const Result<dim> &result, const Reference<dim> *reference) {
-  return GridMaker<dim>(result.solution, result.report.tolerance.has_value()).run(reference);
+GridData solution_grid(const System<dim> &system, const ResultList<dim> &results,
+                       const References<dim> &references) {
+  const auto of = [&](std::size_t k) {
+    return GridMaker<dim>(system[k], results[k].solution, results[k].report.tolerance.has_value())
+        .run(references[k]);
+  };
+  GridData grid = of(0);
+  for (std::size_t k = 1; k < system.size(); ++k)
+    for (GridData::Column &field : of(k).fields)
+      grid.fields.push_back(std::move(field));
+  return grid;
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template GridData solution_grid(const Result<dim> &, const Reference<dim> *);
+  template GridData solution_grid(const System<dim> &, const ResultList<dim> &,                    \
+                                  const References<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -4,9 +4,11 @@
 #include <layerfem/adaptivity/grid_field.h>
 #include <layerfem/adaptivity/guide.h>
 #include <layerfem/mesh/mesh_maker.h>
+#include <layerfem/nonlinear/continuation.h>
 #include <layerfem/nonlinear/newton.h>
 #include <layerfem/reference/model_solution_1d.h>
 #include <layerfem/runtime/ranks.h>
+#include <layerfem/schemes/in_turn.h>
 #include <layerfem/schemes/linear_scheme.h>
 #include <layerfem/time/time_scheme.h>
 
@@ -43,8 +45,8 @@ ComputedReference<1> known_reference(const Equation<1> &equation) {
   if (!u)
     return {};
   if (!equation.diffusion().is_zero())
-    return {Reference<1>{std::move(*u), Reference<1>::exact}};
-  return {Reference<1>{std::move(*u), Reference<1>::reduced},
+    return {{Reference<1>{std::move(*u), Reference<1>::exact}}};
+  return {{Reference<1>{std::move(*u), Reference<1>::reduced}},
           {{false, "without diffusion, errors are measured against the reduced solution w, which "
                    "starts at the inflow."}}};
 }
@@ -63,84 +65,100 @@ std::vector<Remark> note_on_lack(const Settings &settings) {
 /// A solution that is as accurate as it could be made.
 template <int dim>
 struct Accurate {
-  GridSeries<dim> u;
+  SeriesList<dim> u;
   SolveReport<dim> report; ///< with its estimate
 };
 
 /// Throws SolveFailure if there is none at all.
 template <int dim>
-Accurate<dim> accurate_solution(const Equation<dim> &equation, const Integrals<dim> &integrals,
+Accurate<dim> accurate_solution(const System<dim> &system, const Integrals<dim> &integrals,
                                 Settings settings, const Progress &progress) {
   MeshSettings &mesh = settings.mesh;
   mesh.grading = Grading::uniform;
-  mesh.tolerance = std::min((equation.is_transient() ? targets_in_time : targets)[dim - 1],
+  mesh.tolerance = std::min((settings.time.is_on() ? targets_in_time : targets)[dim - 1],
                             tolerance_shares[dim - 1] * (mesh.tolerance > 0 ? mesh.tolerance : 1));
-  const auto first = make_mesh(equation, mesh, mesh.file ? 0 : first_cells, 1);
-  const Grid<dim> grid = with_jumps(grid_of(*first), equation);
-  const ErrorMeasure<dim> errors(equation, grid, mesh.tolerance);
-  if (equation.is_transient()) {
+  const auto first = make_mesh(system, mesh, mesh.file ? 0 : first_cells, 1);
+  const Grid<dim> grid = with_jumps(grid_of(*first), system);
+  const ErrorMeasure<dim> errors(system, grid, mesh.tolerance);
+  auto newton = newton_scheme<dim>(linear_scheme<dim>(), progress);
+  if (settings.time.is_on()) {
     settings.time.outputs = {settings.time.end};
     settings.time.step = 0;
-    const auto supg = Discretization<dim>::by("supg", equation, moving_degree(dim, mesh.tolerance));
-    Result<dim> last = time_scheme<dim>(linear_scheme<dim>(), {settings, integrals}, progress)
-                           ->solve(equation, supg, supg.start(equation, first));
-    if (last.report.is_last_good_state)
-      throw SolveFailure(cause_of(last.report));
-    last.report.tolerance->left_out = errors.discs;
-    return {errors.series(last.solution), last.report};
+    const auto supg = Discretization<dim>::by("supg", system, moving_degree(dim, mesh.tolerance));
+    const ResultList<dim> last =
+        time_scheme<dim>(in_turn_scheme(continuation_scheme(std::move(newton), progress)),
+                         {settings, integrals}, progress)
+            ->solve(system, supg, supg.start(system, first));
+    SolveReport<dim> report = last[0].report;
+    if (report.is_last_good_state)
+      throw SolveFailure(cause_of(report));
+    for (const Result<dim> &result : last)
+      report.tolerance = {std::max(report.tolerance->estimate, result.report.tolerance->estimate),
+                          errors.discs};
+    return {errors.series(solutions_of(last)), report};
   }
-  const double room = most_unknowns(dim, mesh, false);
+  const double room = most_unknowns(dim, mesh, false, system.largest_group());
   const unsigned degree =
       guide_degree(dim, mesh.tolerance, static_cast<double>(first->n_global_cells()));
   Guide<dim> guide = find_guide<dim>(
-      equation, grid, errors, *newton_scheme<dim>(linear_scheme<dim>(), progress),
+      system, grid, errors, *in_turn_scheme(std::move(newton)),
       {mesh.tolerance, degree,
-       mesh.max_unknowns > 0 ? room
-                             : before_enrichment(dim, degree, std::min(room, budgets[dim - 1])),
+       mesh.max_unknowns > 0
+           ? room
+           : before_enrichment(
+                 dim, degree,
+                 std::min(room, budgets[dim - 1] / static_cast<double>(system.size()))),
        [&](double unknowns, double error) { progress(round_text(unknowns, error)); },
        [](const std::string &) {}});
-  SolveReport<dim> &report = guide.coarser.report;
+  SolveReport<dim> &report = guide.coarser[0].report;
   report.obstacle = guide.obstacle;
   report.tolerance = {guide.error, errors.discs};
   return {std::move(guide.u), report};
 }
 
 template <int dim>
-ComputedReference<dim> described(const Accurate<dim> &found, const Equation<dim> &equation,
+ComputedReference<dim> described(const Accurate<dim> &found, const System<dim> &system,
                                  const Settings &settings) {
-  const double accuracy =
-      found.report.tolerance->estimate * std::max(ErrorMeasure<dim>::size(found.u), DBL_MIN);
-  ComputedReference<dim> result{
-      Reference<dim>{field_of(found.u), Reference<dim>::numerical, accuracy}};
+  ComputedReference<dim> result;
+  const double estimate = found.report.tolerance->estimate;
+  const std::vector<double> sizes = ErrorMeasure<dim>::sizes(system, found.u);
+  for (std::size_t k = 0; k < system.size(); ++k)
+    result.references.push_back(
+        Reference<dim>{field_of(found.u[k]), Reference<dim>::numerical, estimate * sizes[k]});
   if (settings.errors.columns().empty())
     return result;
   result.remarks.push_back(
       {false, "errors are measured against a numerical reference solution, not an exact one." +
                   (dim == 1 ? ""
-                            : " Its own" + equation.for_epsilon() + " is about " +
-                                  rounded_text(accuracy, 1) + ".")});
+                            : " Its own" + system[0].for_epsilon() + " is about " +
+                                  (system.size() > 1
+                                       ? rounded_text(estimate, 1) + " of each unknown's size"
+                                       : rounded_text(estimate * sizes[0], 1)) +
+                                  ".")});
   if (!found.report.tolerance->left_out.list.empty())
     result.remarks.push_back(
-        {true, std::string(equation.point_sources().empty() ? "the Dirichlet values jump"
-                                                            : "there is a point source") +
-                   ", so the true gradient has no finite norm. Norms that hold a gradient, and "
-                   "`nodal`, mean little."});
+        {true,
+         std::string(!found.report.tolerance->left_out.has_any(true) ? "the Dirichlet values jump"
+                                                                     : "there is a point source") +
+             ", so the true gradient has no finite norm. Norms that hold a gradient, and "
+             "`nodal`, mean little."});
   return result;
 }
 
 template <int dim>
-ComputedReference<dim> numerical_reference(const Equation<dim> &equation,
+ComputedReference<dim> numerical_reference(const System<dim> &system,
                                            const Integrals<dim> &integrals,
                                            const Settings &settings, const Progress &progress) {
   std::string cause = "there is no diffusion";
   bool is_doubtful = false;
-  if (!equation.diffusion().is_zero() || !equation.has_outflow_value())
+  if (!system.has_any(
+          [](const auto &one) { return one.diffusion().is_zero() && one.has_outflow_value(); }))
     try {
-      const Accurate<dim> found = accurate_solution(equation, integrals, settings, progress);
+      const Accurate<dim> found = accurate_solution(system, integrals, settings, progress);
       const double error = found.report.tolerance->estimate;
       const double tolerance = settings.mesh.tolerance > 0 ? settings.mesh.tolerance : 1;
       if (error < std::min(worst_errors[dim - 1], worst_tolerance_share * tolerance))
-        return described(found, equation, settings);
+        return described(found, system, settings);
       cause = (found.report.is_last_good_state
                    ? ""
                    : "it was stopped at " + rounded_text(error, 1) + " by ") +
@@ -154,36 +172,37 @@ ComputedReference<dim> numerical_reference(const Equation<dim> &equation,
         throw; // the other ranks would wait for this one
       cause = cause_of_current_exception();
     }
-  const std::string text = "no reference solution could be computed" + equation.for_epsilon() +
+  const std::string text = "no reference solution could be computed" + system[0].for_epsilon() +
                            " (" + cause + "), so the norms stay empty." +
                            (is_doubtful ? std::string(" The problem may ") +
-                                              (equation.is_nonlinear() ? "have none, or " : "") +
+                                              (system.is_nonlinear() ? "have none, or " : "") +
                                               "be ill conditioned: distrust every solution of it."
                                         : std::string());
-  return {std::nullopt, {{is_doubtful || settings.errors.has_numerical_reference, text}}};
+  return {{}, {{is_doubtful || settings.errors.has_numerical_reference, text}}};
 }
 
 } // namespace
 
 template <int dim>
-ComputedReference<dim> computed_reference(const Equation<dim> &equation,
+ComputedReference<dim> computed_reference(const System<dim> &system,
                                           const Integrals<dim> &integrals, const Settings &settings,
                                           const Progress &progress) {
   const bool is_asked_for = settings.errors.has_numerical_reference;
-  if ((dim > 1 || equation.is_transient()) && !is_asked_for)
-    return {std::nullopt, note_on_lack(settings)};
+  if ((dim > 1 || settings.time.is_on()) && !is_asked_for)
+    return {{}, note_on_lack(settings)};
   if (settings.errors.columns().empty() && !settings.output.solutions && !settings.output.report)
     return {};
   if constexpr (dim == 1)
-    if (auto known = is_asked_for ? ComputedReference<1>() : known_reference(equation);
-        known.reference)
+    if (auto known =
+            is_asked_for || system.size() > 1 ? ComputedReference<1>() : known_reference(system[0]);
+        !known.references.empty())
       return known;
-  return numerical_reference(equation, integrals, settings, progress);
+  return numerical_reference(system, integrals, settings, progress);
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template ComputedReference<dim> computed_reference(                                              \
-      const Equation<dim> &, const Integrals<dim> &, const Settings &, const Progress &);
+  template ComputedReference<dim> computed_reference(const System<dim> &, const Integrals<dim> &,  \
+                                                     const Settings &, const Progress &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -7,19 +7,19 @@ namespace layerfem {
 namespace {
 
 template <int dim>
-bool misses_equation(const Equation<dim> &equation, const Field<dim> &u, const Point<dim> &point,
-                     double size) {
+bool misses_equation(const Equation<dim> &equation, const Field<dim> &u,
+                     const ExactOthers<dim> &others, const Point<dim> &point, double size) {
   // Second differences are best at about the fourth root of the rounding.
   const double step = 1e-4 * equation.domain().diameter();
   const auto x = position_of(point);
   const auto data_at = [&](const Position<dim> &place) {
-    return equation.given_at(place, {u.value(place), u.gradient(place)});
+    return equation.given_at(place, others.beside({u.value(place), u.gradient(place)}, place));
   };
   const Coefficients<dim> here = data_at(x);
   std::vector<double> terms{here.c * u.value(x), -here.f};
   if (equation.is_transient())
     terms.push_back(
-        equation.storage_rate(x, u.value(x), u.integrand().formula.rate(array_of(point))));
+        equation.storage_rate(x, {u.value(x)}, u.integrand().formula.rate(array_of(point))));
   double noise = 0;
   for (int d = 0; d < dim; ++d) {
     // The means over a small box of the divergences, from the fluxes through two of its faces.
@@ -61,12 +61,12 @@ bool misses_equation(const Equation<dim> &equation, const Field<dim> &u, const P
 
 template <int dim>
 GivenSolution<dim> given_solution(const Equation<dim> &equation, const ProblemSettings &settings) {
-  const Entry &entry = settings.exact_solution;
+  const EquationSettings &given = settings.equations[equation.number()];
+  const Entry &entry = given.exact_solution;
   if (entry.text.empty())
     return {};
   std::vector<std::string> warnings;
-  auto u =
-      Field<dim>::solution(entry, settings.exact_gradient, equation.scope(), equation.domain());
+  auto u = Field<dim>::solution(entry, given.exact_gradient, equation.scope(), equation.domain());
   const auto points = equation.domain().inner_points();
   const auto facets = equation.domain().facets(16);
   double size = 0;
@@ -77,12 +77,13 @@ GivenSolution<dim> given_solution(const Equation<dim> &equation, const ProblemSe
 
   // Differences fail inside thin layers, so a few points prove nothing.
   std::string cause;
-  if (10 * std::count_if(
-               points.begin(), points.end(),
-               [&](const auto &point) { return misses_equation(equation, u, point, size); }) >
-      static_cast<long>(points.size()))
-    cause = settings.exact_gradient.text.empty() ? "it misses the equation"
-                                                 : "it or its gradient misses the equation";
+  const ExactOthers<dim> others(equation, settings);
+  if (others.is_complete &&
+      10 * std::count_if(points.begin(), points.end(), [&](const auto &point) {
+        return misses_equation(equation, u, others, point, size);
+      }) > static_cast<long>(points.size()))
+    cause = given.exact_gradient.text.empty() ? "it misses the equation"
+                                              : "it or its gradient misses the equation";
   // Values need no differences, so this margin is only for the formulas' own noise.
   constexpr double noticeable_gap = 1e-7;
   for (const auto &facet : facets)

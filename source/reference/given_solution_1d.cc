@@ -36,16 +36,19 @@ Profile slope_of(const Expression &formula, const Approximation &u) {
 /// b u leaves the integral. That needs no second derivative, and holds across jumps of the data.
 /// Returns what is wrong, or nothing.
 std::string defect(const Equation<1> &equation, const Profile &u, const Profile &slope,
-                   const Expression &formula, double accuracy) {
-  const auto data_at = [&](long double x) {
-    return equation.given_at({x}, {u(x), Tensor<1, 1>({slope(x)})});
+                   const ExactOthers<1> &others, const Expression &formula, double accuracy) {
+  if (!others.is_complete)
+    return {};
+  const StateAt state_at = [&](long double x) {
+    return others.beside({u(x), Tensor<1, 1>({slope(x)})}, {x});
   };
+  const auto data_at = [&](long double x) { return equation.given_at({x}, state_at(x)); };
   const auto breaks = merged(data_breaks(equation), merged(u.breaks(), slope.breaks()));
   const auto terms = [&](long double x) {
     const double area = equation.domain().circumference({x});
     auto k = data_at(x);
     if (const auto place = static_cast<double>(x); equation.is_transient())
-      k.f -= equation.storage_rate({x}, u(x), formula.rate(&place));
+      k.f -= equation.storage_rate({x}, {u(x)}, formula.rate(&place));
     return std::array<double, 3>{equation.is_conservative() ? 0 : area * k.b[0] * slope(x),
                                  area * k.c * u(x), -area * k.f};
   };
@@ -53,7 +56,7 @@ std::string defect(const Equation<1> &equation, const Profile &u, const Profile 
     double sum = 0;
     for (const auto &[place, strength, law, timed] : equation.point_sources())
       if (place[0] < x)
-        sum += law ? law->at<1>({place[0]}, {u(place[0])}).value : strength;
+        sum += law ? law->at<1>({place[0]}, state_at(place[0])).value : strength;
     return sum;
   };
   const auto integral_of = [&](double (*shape)(double)) {
@@ -85,7 +88,8 @@ std::string defect(const Equation<1> &equation, const Profile &u, const Profile 
       const double rest = flux - carried - transport(x) + emitted_before(x);
       // A diffusion that vanishes with u is as uncertain there as u is.
       const double other_a =
-          equation.given_at({x}, {u(x) + amplification * accuracy * size}).a[0][0];
+          equation.given_at({x}, {u(x) + amplification * accuracy * size, {}, state_at(x).others})
+              .a[0][0];
       const double noise = area * (std::abs(k.a[0][0]) * slope_noise(x) +
                                    std::abs((other_a - k.a[0][0]) * slope(x)));
       scale = std::max({scale, std::abs(flux), std::abs(carried)});
@@ -99,9 +103,9 @@ std::string defect(const Equation<1> &equation, const Profile &u, const Profile 
   if (equation.domain().is_periodic())
     return std::abs(u(breaks.front()) - u(breaks.back())) > noticeable * size ? "it is not periodic"
                                                                               : "";
-  for (const End &end : ends_of(equation, &u)) {
+  for (const End &end : ends_of(equation, state_at)) {
     if ((equation.diffusion().is_zero() && !end.is_inflow()) ||
-        equation.domain().is_on_axis(Point<1>(end.x)) || point_flux(equation, end.x, u) != 0)
+        equation.domain().is_on_axis(Point<1>(end.x)) || point_flux(equation, end.x, state_at) != 0)
       continue;
     const double found =
         end.is_dirichlet ? u(end.x) : end.a * end.normal * slope(end.x) + end.robin * u(end.x);
@@ -120,7 +124,8 @@ std::string defect(const Equation<1> &equation, const Profile &u, const Profile 
 } // namespace
 
 GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettings &settings) {
-  const Entry &entry = settings.exact_solution;
+  const EquationSettings &given = settings.equations[equation.number()];
+  const Entry &entry = given.exact_solution;
   if (entry.text.empty())
     return {};
   std::vector<std::string> warnings;
@@ -132,9 +137,9 @@ GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettin
   const Profile &u = approximation.profile;
   const double accuracy = approximation.accuracy;
   const Profile own_slope = slope_of({entry, equation.scope(), {"x"}}, approximation);
-  const bool has_gradient = !settings.exact_gradient.text.empty();
+  const bool has_gradient = !given.exact_gradient.text.empty();
   const Profile slope =
-      has_gradient ? fitted(settings.exact_gradient, Yardstick::integral).profile : own_slope;
+      has_gradient ? fitted(given.exact_gradient, Yardstick::integral).profile : own_slope;
   const double size = u.range().magnitude();
 
   // Shares of u's size. They lie far above a good fit's error, so that no sound formula is blamed.
@@ -148,8 +153,8 @@ GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettin
                                      "thin to sample, so it does not solve the problem as typed."));
     return {std::nullopt, warnings};
   }
-  if (const auto cause = defect(equation, u, own_slope, {entry, equation.scope(), {"x"}},
-                                std::max(accuracy, 1e-14));
+  if (const auto cause = defect(equation, u, own_slope, {equation, settings},
+                                {entry, equation.scope(), {"x"}}, std::max(accuracy, 1e-14));
       !cause.empty())
     warnings.push_back(entry.message("does not solve the problem" + equation.for_epsilon() + ": " +
                                      cause + ". Errors are measured against it all the same."));
@@ -159,9 +164,9 @@ GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettin
                                      " of its size."));
   if (has_gradient && largest_gap(slope.antiderivative(u(equation.domain().lower[0])), u) >
                           most_gradient_gap * size)
-    warnings.push_back(settings.exact_gradient.message("is not the gradient of the exact solution" +
-                                                       equation.for_epsilon() +
-                                                       ". It is used all the same."));
+    warnings.push_back(given.exact_gradient.message("is not the gradient of the exact solution" +
+                                                    equation.for_epsilon() +
+                                                    ". It is used all the same."));
   return {Reference<1>{{u, slope}, Reference<1>::given}, warnings};
 }
 

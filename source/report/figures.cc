@@ -4,6 +4,7 @@
 #include <layerfem/report/axis.h>
 #include <layerfem/report/time_figures.h>
 
+#include <cfloat>
 #include <set>
 
 // Which plots a run gets.
@@ -40,13 +41,19 @@ std::string remark_on_constant(const PlotData &plot, double size) {
   if (values.low > values.high || !gnuplot::is_constant(values, size))
     return "";
   const bool is_zero = gnuplot::is_constant({0, std::abs(values.high)}, size);
-  return " The plotted u is constant: " + rounded_text(is_zero ? 0 : values.high, 10) + ".";
+  return " The plotted " + plot.unknown +
+         " is constant: " + rounded_text(is_zero ? 0 : values.high, 10) + ".";
 }
 
 struct Planner {
   const Report &report;
   const std::vector<std::string> &all_methods;
   std::vector<Figure> figures;
+  std::string unknown{}; ///< to which the plots of errors are confined
+
+  std::string of_unknown(const std::string &link) const {
+    return unknown.empty() ? "" : link + unknown;
+  }
 
   Series series_of(const std::string &method) const {
     const auto place = std::find(all_methods.begin(), all_methods.end(), method);
@@ -61,7 +68,8 @@ struct Planner {
     for (const auto &method : report.settings.discretization.methods) {
       Series series = series_of(method);
       for (const auto &result : report.results)
-        if (result.method == method && result.errors[norm] > 0.0 && place(result) > 0) {
+        if (result.method == method && result.unknown == unknown && result.errors[norm] > 0.0 &&
+            place(result) > 0) {
           series.points.push_back({place(result), *result.errors[norm]});
           places.insert(place(result));
         }
@@ -80,19 +88,22 @@ struct Planner {
     const auto series = errors(norm, [&](const ResultRow &result) {
       return result.epsilon == epsilon ? result.cells.value_or(0) : 0;
     });
-    const std::string name = "convergence-" + norm_name + "-eps" + exact_text(epsilon);
+    const std::string name =
+        "convergence-" + norm_name + "-eps" + exact_text(epsilon) + of_unknown("-");
     if (!series.empty())
       figures.push_back(
-          {name, "Convergence in the norm " + norm_name + ".", epsilon, false,
-           convergence_script(name, norm_name, series, report.settings.problem.dimension), ""});
+          {name, "Convergence" + of_unknown(" of ") + " in the norm " + norm_name + ".", epsilon,
+           false, convergence_script(name, norm_name, series, report.settings.problem.dimension),
+           ""});
   }
 
   void add_robustness(std::size_t norm, const std::string &norm_name) {
     const auto series = errors(norm, [](const ResultRow &result) { return result.epsilon; });
-    const std::string name = "robustness-" + norm_name;
+    const std::string name = "robustness-" + norm_name + of_unknown("-");
     if (!series.empty())
-      figures.push_back({name, "The error in the norm " + norm_name + " against ε.", std::nullopt,
-                         false, logarithmic_script(name, "ε", norm_name + " error", series), ""});
+      figures.push_back(
+          {name, "The error" + of_unknown(" of ") + " in the norm " + norm_name + " against ε.",
+           std::nullopt, false, logarithmic_script(name, "ε", norm_name + " error", series), ""});
   }
 
   /// Of the rounds that start from the finest mesh.
@@ -108,15 +119,17 @@ struct Planner {
           if (const double value = !is_error                ? row.residual.value_or(0)
                                    : optimal < norms.size() ? row.errors[optimal].value_or(0)
                                                             : 0;
-              row.method == method && row.epsilon == epsilon &&
+              row.method == method && row.unknown == unknown && row.epsilon == epsilon &&
               row.mesh == settings.mesh.finest() && value > 0 && row.unknowns > 0.0)
             series.points.push_back({*row.unknowns, value});
         if (!series.points.empty())
           all.push_back(series);
       }
-    const std::string name = "rounds-eps" + exact_text(epsilon);
+    const std::string name = "rounds-eps" + exact_text(epsilon) + of_unknown("-");
     if (!all.empty())
-      figures.push_back({name, "By round, the test norm of w, and the error in the norm optimal.",
+      figures.push_back({name,
+                         "By round" + of_unknown(" for ") +
+                             ", the test norm of w, and the error in the norm optimal.",
                          epsilon, false, logarithmic_script(name, "unknowns", "norm", all), ""});
   }
 
@@ -127,17 +140,37 @@ struct Planner {
     double size = HUGE_VAL; // the least of the methods', since an unstable one may blow up
     for (const auto &[index, plot] : report.plot_data)
       if (const ResultRow &result = report.results[index];
-          result.epsilon == epsilon && result.mesh == finest && plot.nodal_errors.size() > 1) {
+          result.epsilon == epsilon && result.unknown == unknown && result.mesh == finest &&
+          plot.nodal_errors.size() > 1) {
         series.push_back(series_of(result.method));
         series.back().points = plot.nodal_errors;
         size = std::min(size, largest_magnitude(result));
       }
-    const std::string name = "nodal-errors-eps" + exact_text(epsilon);
+    const std::string name = "nodal-errors-eps" + exact_text(epsilon) + of_unknown("-");
     if (series.size() > 1 && mesh.tolerance == 0 && mesh.rounds == 0)
       figures.push_back({name,
-                         "Where each method errs: " + epsilon_label(epsilon) +
-                             mesh.cells[finest].text() + (mesh.file ? " refinements." : " cells."),
+                         "Where each method errs" + of_unknown(" in ") + ": " +
+                             epsilon_label(epsilon) + mesh.cells[finest].text() +
+                             (mesh.file ? " refinements." : " cells."),
                          epsilon, false, nodal_error_script(name, series, size), ""});
+  }
+
+  void add_errors() {
+    const Settings &settings = report.settings;
+    const auto norms = settings.errors.columns();
+    if (settings.mesh.solves() == 1)
+      for (std::size_t norm = 0; norm < norms.size(); ++norm)
+        add_robustness(norm, norms[norm]);
+    for (std::size_t i = 0; i < settings.problem.epsilons.size(); ++i) {
+      if (!is_plotted_epsilon(settings, i))
+        continue;
+      if (settings.mesh.rounds > 0)
+        add_residuals(settings.problem.epsilons[i]);
+      else if (settings.mesh.tolerance == 0)
+        for (std::size_t norm = 0; norm < norms.size(); ++norm)
+          add_convergence(settings.problem.epsilons[i], norm, norms[norm]);
+      add_nodal_errors(settings.problem.epsilons[i]);
+    }
   }
 
   void add_solution(const ResultRow &result, const PlotData &plot) {
@@ -153,27 +186,57 @@ struct Planner {
                      ? " Right: the layer, on a logarithmic scale that bends straight pieces."
                      : " Right: the steepest layer.";
     if (!plot.map.values.empty())
-      caption +=
-          std::string(report.settings.problem.dimension == 3 ? " Left: u on the middle slice in z."
-                                                             : " Left: u.") +
-          " Right: the cut at " + plot.map.cut_name + ".";
+      caption += " Left: " + plot.unknown +
+                 (report.settings.problem.dimension == 3 ? " on the middle slice in z." : ".") +
+                 " Right: the cut at " + plot.map.cut_name + ".";
     if (!plot.panels[0].reduced.empty())
       caption += " w and θ solve the equation for ε = 0, from the inflow and from the outflow.";
     const double size = largest_magnitude(result);
     caption += remark_on_constant(plot, size);
     if (!result.is_ok())
       caption += " Failed: " + result.status() + ".";
-    const std::string name = "solution-" + result.name;
+    const std::string name = "solution-" + result.stem();
     figures.push_back({name, caption, result.epsilon, plot.is_wide(),
                        solution_script(name, series_of(result.method), plot, size), ""});
     for (const SampledLine &line : result.lines)
       add_line(result, line, &line - result.lines.data() + 1);
-    if (!plot.adaptation.rounds.empty() || !plot.adaptation.edges.empty())
+    if (!plot.adaptation.rounds.empty() || !plot.adaptation.edges.empty() ||
+        !plot.adaptation.cuts.empty())
       add_adaptation(result, plot);
+  }
+
+  /// All unknowns of the solve whose first row that is. Where their sizes differ much, each is
+  /// divided by its own.
+  void add_overview(std::size_t first) {
+    constexpr double widest_ratio = 30;
+    const ResultRow &row = report.results[first];
+    std::vector<Series> curves;
+    std::vector<double> sizes;
+    for (std::size_t k = 0; k < report.settings.problem.equations.size(); ++k) {
+      curves.push_back({report.results[first + k].unknown, k,
+                        report.plot_data.at(first + k).panels[0].solution});
+      sizes.push_back(std::max(largest_magnitude(report.results[first + k]), DBL_MIN));
+    }
+    const bool is_scaled = *std::max_element(sizes.begin(), sizes.end()) >
+                           widest_ratio * *std::min_element(sizes.begin(), sizes.end());
+    for (std::size_t k = 0; k < curves.size() && is_scaled; ++k)
+      for (auto &point : curves[k].points)
+        point[1] /= sizes[k];
+    const std::string &cut = report.plot_data.at(first).map.cut_name;
+    const std::string name = "unknowns-" + row.name;
+    figures.push_back({name,
+                       row.method + ", " + epsilon_label(row.epsilon) + "all unknowns" +
+                           (report.settings.time.is_on() ? " in the last state" : "") +
+                           (cut.empty() ? "." : ", on the cut at " + cut + "."),
+                       row.epsilon, false,
+                       curves_script(name, "x", is_scaled ? "share of the largest value" : "value",
+                                     curves, false),
+                       ""});
   }
 
   void add_line(const ResultRow &result, const SampledLine &line, std::size_t number) {
     PlotData plot;
+    plot.unknown = result.symbol();
     PlotData::Panel &panel = plot.panels.emplace_back();
     panel.axis_label = "distance along the line";
     panel.to = line.points.back().front();
@@ -185,7 +248,7 @@ struct Planner {
         coordinates.push_back(rounded_text(point[d], 6));
       return "(" + joined(coordinates, ", ") + ")";
     };
-    const std::string name = "line" + std::to_string(number) + "-" + result.name;
+    const std::string name = "line" + std::to_string(number) + "-" + result.stem();
     figures.push_back(
         {name,
          result.method + ", " + epsilon_label(result.epsilon) + "the line " + in_quotes(line.name) +
@@ -196,7 +259,7 @@ struct Planner {
 
   void add_adaptation(const ResultRow &result, const PlotData &plot) {
     const auto add = [&](const std::string &kind, const std::string &caption, const auto &script) {
-      const std::string name = kind + "-" + result.name;
+      const std::string name = kind + "-" + result.stem();
       figures.push_back({name, result.method + ", " + epsilon_label(result.epsilon) + caption,
                          result.epsilon, false, script(name), ""});
     };
@@ -209,6 +272,7 @@ struct Planner {
               " Cells thinner than a line do not show.",
           [&](const std::string &name) { return mesh_script(name, adaptation.edges, plot.map); });
     PlotData cut;
+    cut.unknown = plot.unknown;
     cut.panels = adaptation.cuts;
     if (!cut.panels.empty())
       add("layer", "a cut across the steepest layer.", [&](const std::string &name) {
@@ -237,23 +301,17 @@ bool is_plotted(const Settings &settings, std::size_t epsilon, std::size_t cells
 std::vector<Figure> plan_figures(const Report &report,
                                  const std::vector<std::string> &all_methods) {
   const Settings &settings = report.settings;
-  const auto norms = settings.errors.columns();
   Planner planner{report, all_methods, {}};
-  if (settings.mesh.solves() == 1)
-    for (std::size_t norm = 0; norm < norms.size(); ++norm)
-      planner.add_robustness(norm, norms[norm]);
-  for (std::size_t i = 0; i < settings.problem.epsilons.size(); ++i) {
-    if (!is_plotted_epsilon(settings, i))
-      continue;
-    if (settings.mesh.rounds > 0)
-      planner.add_residuals(settings.problem.epsilons[i]);
-    else if (settings.mesh.tolerance == 0)
-      for (std::size_t norm = 0; norm < norms.size(); ++norm)
-        planner.add_convergence(settings.problem.epsilons[i], norm, norms[norm]);
-    planner.add_nodal_errors(settings.problem.epsilons[i]);
+  for (const EquationSettings &equation : settings.problem.equations) {
+    planner.unknown = settings.problem.has_names ? equation.name : "";
+    planner.add_errors();
   }
-  for (const auto &[index, plot] : report.plot_data)
+  const std::size_t count = settings.problem.equations.size();
+  for (const auto &[index, plot] : report.plot_data) {
+    if (count > 1 && index % count == 0)
+      planner.add_overview(index);
     planner.add_solution(report.results[index], plot);
+  }
   return planner.figures;
 }
 

@@ -84,7 +84,7 @@ std::string latex_page(const Report &report) {
                      "\\usepackage{booktabs}\n\\begin{document}\n\\raggedright\n\\section*{" +
                      latex_text(report.title) + "}\n\\[ " + statement.latex_equation + " \\]\n";
   for (const auto &[name, text] : statement.data)
-    page += "\n" + name + ": \\texttt{" + latex_text(text) + "}\n";
+    page += "\n" + latex_text(name) + ": \\texttt{" + latex_text(text) + "}\n";
   for (const auto &remark : report.remarks)
     page += "\n\\smallskip " + latex_text(remark.line()) + "\n";
   for (const auto &table : result_tables(report.settings, report.results))

@@ -11,7 +11,7 @@ std::string markdown_page(const Report &report) {
   const Statement statement = statement_of(report);
   std::string page = "# " + markdown_text(report.title) + "\n\n" + statement.equation + "\n\n";
   for (const auto &[name, text] : statement.data)
-    page += "- " + name + ": " + markdown_text(text) + "\n";
+    page += "- " + markdown_text(name) + ": " + markdown_text(text) + "\n";
   for (const auto &remark : report.remarks)
     page += "\n" + markdown_text(remark.line()) + "\n";
 

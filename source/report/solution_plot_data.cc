@@ -77,14 +77,20 @@ PlotData map_of(const Domain<dim> &domain, const Solution<dim> &solution,
 template <int dim>
 PlotData plot_data_of(const Equation<dim> &equation, const Result<dim> &result,
                       const Reference<dim> *reference, [[maybe_unused]] Limit limit) {
+  PlotData plot;
   if constexpr (dim == 1)
-    return curves_of(equation, result.solution, reference, limit);
+    plot = curves_of(equation, result.solution, reference, limit);
   else {
-    PlotData plot = map_of(equation.domain(), result.solution, reference);
+    plot = map_of(equation.domain(), result.solution, reference);
     if (result.report.is_adapted)
       plot.adaptation = adaptation_of(equation.domain(), result, reference);
-    return plot;
+    if (equation.number() > 0) { // all unknowns share these
+      plot.adaptation.edges.clear();
+      plot.adaptation.rounds.clear();
+    }
   }
+  plot.unknown = equation.name();
+  return plot;
 }
 
 #define INSTANTIATE(dim)                                                                           \

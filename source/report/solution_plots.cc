@@ -38,8 +38,8 @@ std::string frame(double left, double bottom, double width, double height) {
          "\nset tmargin at screen " + up(bottom + height) + "\n";
 }
 
-void draw_panel(Script &script, const Series &solution, const PlotData::Panel &panel, double size,
-                bool has_key) {
+void draw_panel(Script &script, const Series &solution, const PlotData::Panel &panel,
+                const std::string &unknown, double size, bool has_key) {
   Extent values;
   values.include(panel.solution, 1);
   values.include(panel.reference.points, 1);
@@ -47,7 +47,7 @@ void draw_panel(Script &script, const Series &solution, const PlotData::Panel &p
     values.include(curve.points, 1);
   const Extent shown = range_around(values, size, 0.06);
   const Axis y("y", shown, frame_height);
-  script.add(y.commands() + "set ylabel " + y.title("u"));
+  script.add(y.commands() + "set ylabel " + y.title(unknown));
   std::optional<Axis> x;
   if (panel.is_logarithmic) {
     script.add(decades("x", panel.from, panel.to) + "\nset xlabel " +
@@ -85,7 +85,7 @@ double aspect_of(const PlotData::Map &map) {
 }
 
 /// In the colours of viridis, whose lightness rises evenly.
-void draw_map(Script &script, const PlotData::Map &map, double size) {
+void draw_map(Script &script, const PlotData::Map &map, const std::string &unknown, double size) {
   Extent values;
   for (const double value : map.values)
     values.include(value);
@@ -105,8 +105,8 @@ void draw_map(Script &script, const PlotData::Map &map, double size) {
              y.commands() + "set xlabel " + x.title("x") + "\nset ylabel " + y.title("y"));
   script.add(cb.commands() + "set colorbox user origin screen " + across(bar_left) + "," +
              up(frame_bottom) + " size screen " + across(14) + "," + up(frame_height) +
-             "\nset label 1 " + cb.title("u") + " center at screen " + across(bar_left + 7) + "," +
-             up(frame_bottom + frame_height + 22));
+             "\nset label 1 " + cb.title(unknown) + " center at screen " + across(bar_left + 7) +
+             "," + up(frame_bottom + frame_height + 22));
   script.image(map, x, y, cb, colours);
   script.curve(
       {{x.place(map.x.front()), y.place(map.cut_y)}, {x.place(map.x.back()), y.place(map.cut_y)}},
@@ -175,9 +175,9 @@ std::string solution_script(const std::string &name, const Series &solution, con
   if (is_wide)
     script.add("set multiplot layout 1,2");
   if (!plot.map.values.empty())
-    draw_map(script, plot.map, size);
+    draw_map(script, plot.map, plot.unknown, size);
   for (const auto &panel : plot.panels)
-    draw_panel(script, solution, panel, size, &panel == &plot.panels.front());
+    draw_panel(script, solution, panel, plot.unknown, size, &panel == &plot.panels.front());
   if (is_wide)
     script.add("unset multiplot");
   return script.text;

@@ -26,41 +26,98 @@ Statement general_equation(bool has_primes, bool is_conservative) {
                                      {}};
 }
 
+void add_data(Statement &statement, const std::string &name, const std::string &text) {
+  if (!text.empty())
+    statement.data.emplace_back(name, text);
+}
+
+void add_rate(Statement &statement, bool is_storage, bool has_factor) {
+  const std::string stored = is_storage ? "s" : "u";
+  statement.equation = (has_factor ? "m ∂" : "∂") + stored + "/∂t − " +
+                       statement.equation.substr(std::string("−").size());
+  statement.latex_equation.insert(0, (has_factor ? "m\\,\\partial_t " : "\\partial_t ") + stored +
+                                         " ");
+}
+
+Statement for_one_unknown(const Settings &settings, bool has_primes) {
+  const EquationSettings &given = settings.problem.equations[0];
+  Statement statement{"−ε u″ + u′ = f", "-\\varepsilon u'' + u' = f", {}};
+  const auto add = [&](const std::string &name, const std::string &text) {
+    add_data(statement, name, text);
+  };
+  const std::string velocity = given.velocity.text.empty() ? "1" : given.velocity.text;
+  if (!has_primes || given.diffusion.text != "eps" || velocity != "1" ||
+      given.reaction.text != "0" || given.is_conservative) {
+    statement = general_equation(has_primes, given.is_conservative);
+    add("a", given.diffusion.text);
+    add("b",
+        settings.problem.dimension > 1 && given.velocity.text.empty() ? "1 along x" : velocity);
+    add("c", given.reaction.text);
+  }
+  if (settings.time.is_on()) {
+    const bool has_m = given.capacity.text != "1";
+    add_rate(statement, given.is_storage, has_m && !given.is_storage);
+    add(given.is_storage ? "s" : "m", has_m ? given.capacity.text : "");
+  }
+  add("f", given.source.text);
+  add("Point sources", listed(given.point_sources, ": "));
+  add("Initial value", given.initial_value.text);
+  add("Total", given.total.text);
+  add("Scale", given.scale.text);
+  return statement;
+}
+
+/// Each has a line with those of its terms that are not zero.
+Statement for_named_unknowns(const Settings &settings, bool has_primes) {
+  const auto &all = settings.problem.equations;
+  const bool is_conservative =
+      std::all_of(all.begin(), all.end(), [](const auto &one) { return one.is_conservative; });
+  Statement statement = general_equation(has_primes, is_conservative);
+  if (settings.time.is_on())
+    add_rate(statement, false, true);
+  for (const EquationSettings &given : all) {
+    std::vector<std::string> parts;
+    const auto add = [&](const std::string &start, const std::string &text) {
+      if (!text.empty() && text != "0")
+        parts.push_back(start + (text.find(';') == std::string::npos ? text : "(" + text + ")"));
+    };
+    if (settings.time.is_on())
+      parts.push_back((given.is_storage ? "storage " : "m = ") + given.capacity.text);
+    add("a = ", given.diffusion.text);
+    add(given.is_conservative && !is_conservative ? "in conservative form b = " : "b = ",
+        given.velocity.text);
+    add("c = ", given.reaction.text);
+    add("f = ", given.source.text);
+    add("point sources ", listed(given.point_sources, ": "));
+    add("initial value ", given.initial_value.text);
+    add("total ", given.total.text);
+    add("scale ", given.scale.text);
+    add("exact solution ", given.exact_solution.text);
+    statement.data.emplace_back("For u = " + given.name, joined(parts, ", "));
+  }
+  return statement;
+}
+
 } // namespace
 
 Statement statement_of(const Report &report) {
   const Settings &settings = report.settings;
   const ProblemSettings &problem = settings.problem;
-  Statement statement{"−ε u″ + u′ = f", "-\\varepsilon u'' + u' = f", {}};
-  const auto add = [&](const std::string &name, const std::string &text) {
-    if (!text.empty())
-      statement.data.emplace_back(name, text);
-  };
   const bool is_cartesian = settings.mesh.coordinates == Coordinates::cartesian;
-  const std::string velocity = problem.velocity.text.empty() ? "1" : problem.velocity.text;
-  if (problem.dimension > 1 || problem.diffusion.text != "eps" || velocity != "1" ||
-      problem.reaction.text != "0" || problem.is_conservative || !is_cartesian) {
-    statement = general_equation(problem.dimension == 1 && is_cartesian, problem.is_conservative);
-    add("a", problem.diffusion.text);
-    add("b", problem.dimension > 1 && problem.velocity.text.empty() ? "1 along x" : velocity);
-    add("c", problem.reaction.text);
-  }
+  Statement statement = (problem.has_names ? for_named_unknowns : for_one_unknown)(
+      settings, problem.dimension == 1 && is_cartesian);
+  const auto add = [&](const std::string &name, const std::string &text) {
+    add_data(statement, name, text);
+  };
   if (settings.time.is_on()) {
-    const bool has_m = problem.capacity.text != "1";
-    const std::string stored = problem.is_storage ? "s" : "u";
-    const bool has_factor = has_m && !problem.is_storage;
-    statement.equation = (has_factor ? "m ∂" : "∂") + stored + "/∂t − " +
-                         statement.equation.substr(std::string("−").size());
-    statement.latex_equation.insert(0, (has_factor ? "m\\,\\partial_t " : "\\partial_t ") + stored +
-                                           " ");
-    add(problem.is_storage ? "s" : "m", has_m ? problem.capacity.text : "");
     add("Time", "from 0 to " + settings.time.end_entry.text + ". Tables are for the end");
     add("Step", settings.time.step > 0 ? exact_text(settings.time.step) : "");
   }
-  add("f", problem.source.text);
-  add("Point sources", listed(problem.point_sources, ": "));
-  add("Initial value", problem.initial_value.text);
-  add("Total", problem.total.text);
+  std::vector<NamedFormula> definitions;
+  definitions.reserve(problem.definitions.size());
+  for (const Definition &definition : problem.definitions)
+    definitions.push_back({definition.name, definition.formula});
+  add("Definitions", listed(definitions, ": "));
   add("Constants", listed(problem.constants, " = "));
   std::vector<std::string> files;
   for (const std::filesystem::path path : paths_in(problem.data_entry.text))
@@ -74,13 +131,15 @@ Statement statement_of(const Report &report) {
   else
     add(problem.dimension == 1 ? "Interval" : std::to_string(problem.dimension) + "D box",
         "from " + settings.mesh.lower_corner.text + " to " + settings.mesh.upper_corner.text);
-  add("Parts", listed(settings.boundary.parts, ": "));
-  add("Dirichlet", listed(settings.boundary.dirichlet, ": "));
-  add("Neumann", listed(settings.boundary.neumann, ": "));
-  add("Total flux", listed(settings.boundary.total_flux, ": "));
-  add("Robin coefficient", listed(settings.boundary.robin, ": "));
+  add("Parts", listed(problem.parts, ": "));
+  if (const BoundarySettings &boundary = problem.equations[0].boundary; !problem.has_names) {
+    add("Dirichlet", listed(boundary.dirichlet, ": "));
+    add("Neumann", listed(boundary.neumann, ": "));
+    add("Total flux", listed(boundary.total_flux, ": "));
+    add("Robin coefficient", listed(boundary.robin, ": "));
+  }
   add("Boundary", joined(report.conditions, "; "));
-  add("Exact solution", problem.exact_solution.text);
+  add("Exact solution", problem.has_names ? "" : problem.equations[0].exact_solution.text);
   if (settings.mesh.grading != Grading::uniform)
     add("Grading", settings.mesh.grading_entry.text);
   if (settings.mesh.tolerance > 0)

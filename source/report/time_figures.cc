@@ -67,8 +67,9 @@ std::vector<Figure> time_figures(const ResultRow &result, const PlotData &plot,
   if (result.history.empty())
     return figures;
   const auto add = [&](const std::string &kind, const std::string &caption, const char *x_label,
-                       const char *y_label, const std::vector<Series> &curves, bool has_dots) {
-    const std::string name = kind + "-" + result.name;
+                       const std::string &y_label, const std::vector<Series> &curves,
+                       bool has_dots) {
+    const std::string name = kind + "-" + result.stem();
     if (!curves.empty())
       figures.push_back({name, label + caption, result.epsilon, false,
                          curves_script(name, x_label, y_label, curves, has_dots), ""});
@@ -76,22 +77,25 @@ std::vector<Figure> time_figures(const ResultRow &result, const PlotData &plot,
   const bool has_maps = !plot.map.values.empty();
   if (!plot.earlier.empty())
     add("profiles",
-        "u at several times" + (has_maps ? ", on the cut at " + plot.map.cut_name : "") + ".", "x",
-        "u", profiles(result, plot), false);
+        plot.unknown + " at several times" +
+            (has_maps ? ", on the cut at " + plot.map.cut_name : "") + ".",
+        "x", plot.unknown, profiles(result, plot), false);
   const bool has_dots = result.history.size() <= most_dots;
-  add("probes", "the probes at the output times.", "t", "u", probe_histories(result), has_dots);
-  add("fluxes", "the fluxes at the output times.", "t", "outward flux",
+  add("probes", "the probes at the output times.", "t", plot.unknown, probe_histories(result),
+      has_dots);
+  add("fluxes", "the fluxes at the output times.", "t",
+      "outward flux" + (result.unknown.empty() ? "" : " of " + result.unknown),
       quantity_histories(result, "flux"), has_dots);
   add("integrals", "the integrals at the output times.", "t", "integral",
       quantity_histories(result, "integral"), has_dots);
   for (std::size_t k = 0; has_maps && k < plot.earlier.size(); ++k) {
     const PlotData &earlier = plot.earlier[k];
-    const std::string name = "time" + std::to_string(k + 1) + "-" + result.name;
+    const std::string name = "time" + std::to_string(k + 1) + "-" + result.stem();
     double size = 0;
     for (const double value : earlier.map.values)
       size = std::max(size, std::abs(value));
     figures.push_back({name,
-                       label + "u at t = " + rounded_text(earlier.time, 6) +
+                       label + plot.unknown + " at t = " + rounded_text(earlier.time, 6) +
                            ". Right: the cut at " + earlier.map.cut_name + ".",
                        result.epsilon, true, solution_script(name, method, earlier, size), ""});
   }

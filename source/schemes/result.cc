@@ -20,7 +20,7 @@ std::string cause_of(const SolveReport<dim> &report) {
            (report.time->trusted_until ? ". The last good state, which is saved, is that of t = " +
                                              rounded_text(*report.time->trusted_until, 6)
                                        : "");
-  if (!report.nonlinear || report.nonlinear->added_diffusion == 0)
+  if (report.added_diffusion() == 0)
     return sentence_for(obstacle);
   return "no solution found: " + (obstacle.kind == Obstacle::size_limit
                                       ? "the mesh was stopped by " + phrase_for(obstacle)
@@ -33,7 +33,7 @@ std::optional<std::string> failure_of(const SolveReport<dim> &report) {
     return std::nullopt;
   if (!report.is_last_good_state)
     return "tolerance not met: stopped by " + cause_of(report);
-  if (report.nonlinear && report.nonlinear->added_diffusion > 0)
+  if (report.added_diffusion() > 0)
     return cause_of(report) + ". The last good state, which is saved, has " +
            rounded_text(report.nonlinear->added_diffusion, 3) + " more diffusion";
   return cause_of(report);

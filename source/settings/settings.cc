@@ -50,7 +50,7 @@ struct Reader {
     return is_good;
   }
 
-  /// Returns whether the names that formulas may use are known.
+  /// Returns whether the dimension, the constants and the parts are known.
   bool read(ProblemSettings &problem) const {
     const bool has_dimension = get("Problem/Dimension", problem.dimension, [](const Entry &entry) {
       return static_cast<int>(whole_number(entry, 1, 3));
@@ -62,42 +62,34 @@ struct Reader {
     const bool has_constants = get("Problem/Constants", problem.constants, [&](const Entry &entry) {
       return definitions(entry, ',', '=', {});
     });
-    get("Problem/Form", problem.is_conservative, [](const Entry &entry) {
-      return choice(entry, {"advective", "conservative"}, "form") == "conservative";
-    });
-    get("Problem/Point sources", problem.point_sources,
-        [](const Entry &entry) { return labelled(entry, "point: strength"); });
-    problem.initial_value = file["Problem/Initial value"];
-    problem.total = file["Problem/Total"];
     problem.data_entry = file["Problem/Data"];
-    problem.diffusion = file["Problem/Diffusion"];
-    problem.velocity = file["Problem/Velocity"];
-    problem.reaction = file["Problem/Reaction"];
-    problem.source = file["Problem/Source"];
-    problem.exact_solution = file["Problem/Exact solution"];
-    problem.exact_gradient = file["Problem/Exact gradient"];
-    if (problem.exact_solution.text.empty() && !problem.exact_gradient.text.empty())
-      faults.add(problem.exact_gradient.message("is of no use without \"Exact solution\""));
-    return has_dimension && has_constants;
-  }
-
-  /// Returns whether the names of the parts are known.
-  bool read(BoundarySettings &boundary) const {
-    get("Boundary/Dirichlet", boundary.dirichlet, by_part);
-    get("Boundary/Neumann", boundary.neumann, by_part);
-    get("Boundary/Total flux", boundary.total_flux, by_part);
-    get("Boundary/Robin coefficient", boundary.robin, by_part);
-    boundary.dirichlet_entry = file["Boundary/Dirichlet"];
-    for (const auto *formulas : {&boundary.neumann, &boundary.total_flux})
-      for (const auto &named : *formulas)
-        if (boundary.dirichlet_entry.is_default && folded(named.name) == "all") {
-          boundary.dirichlet.clear();
-          boundary.dirichlet_entry.text.clear();
-        }
-    return get("Boundary/Parts", boundary.parts, [](const Entry &entry) {
+    const bool has_parts = get("Boundary/Parts", problem.parts, [](const Entry &entry) {
       return definitions(entry, ';', ':',
                          {"left", "right", "bottom", "top", "front", "back", "all"});
     });
+    return has_dimension && has_constants && has_parts;
+  }
+
+  /// After the constants and the data, whose names are taken. Returns whether the names are known.
+  bool read_equations(ProblemSettings &problem) const {
+    std::vector<std::string> taken;
+    for (const auto &constant : problem.constants)
+      taken.push_back(constant.name);
+    for (const auto &[name, values] : problem.data)
+      taken.push_back(name);
+    std::vector<std::string> names;
+    const bool knows_unknowns = faults.check([&] { names = unknown_names(file, taken); });
+    problem.has_names = !names.empty();
+    for (const std::string &name : problem.has_names ? names : std::vector<std::string>{""}) {
+      problem.equations.push_back(read_equation_settings(file, name, faults));
+      for (const char *axis : {"x", "y", "z"})
+        taken.push_back((name.empty() ? "u" : name + "_") + axis);
+      taken.push_back(problem.equations.back().name);
+    }
+    taken.emplace_back("t");
+    return get("Problem/Definitions", problem.definitions,
+               [&](const Entry &entry) { return read_definitions(entry, taken); }) &&
+           knows_unknowns;
   }
 
   void read(MeshSettings &mesh, int dimension) const {
@@ -293,6 +285,14 @@ struct Reader {
 
 } // namespace
 
+std::vector<std::string> ProblemSettings::unknown_names() const {
+  std::vector<std::string> names;
+  names.reserve(equations.size());
+  for (const EquationSettings &equation : equations)
+    names.push_back(equation.name);
+  return names;
+}
+
 std::size_t MeshSettings::finest() const {
   return std::max_element(cells.begin(), cells.end(),
                           [](const auto &one, const auto &other) {
@@ -320,12 +320,13 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
   const Reader reader{file, vocabulary, faults};
   Settings settings;
   const bool knows_names = reader.read(settings.problem);
-  const bool knows_parts = reader.read(settings.boundary);
+
   reader.read(settings.mesh, settings.problem.dimension);
   const bool knows_domain =
       faults.check([&] { reader.read_mesh_file(settings.mesh, settings.problem.dimension); });
   settings.input_files = files;
   const bool knows_data = faults.check([&] { reader.read_data(settings); });
+  const bool knows_unknowns = reader.read_equations(settings.problem);
   reader.read(settings.discretization);
   settings.discretization.is_adaptive = settings.mesh.tolerance > 0;
   reader.read(settings.solver, settings.problem.dimension);
@@ -337,7 +338,7 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
     faults.add(file["Mesh/Cells"].message("with Epsilon and Methods this makes " +
                                           std::to_string(cases) + " solves; the limit is " +
                                           std::to_string(limits::cases)));
-  if (!knows_names || !knows_parts || !knows_domain || !knows_data || cases > limits::cases)
+  if (!knows_names || !knows_unknowns || !knows_domain || !knows_data || cases > limits::cases)
     faults.throw_if_any();
   const MeshSettings &mesh = settings.mesh;
   if (settings.time.is_on()) {
@@ -365,7 +366,8 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
     settings.warnings.push_back(given.message("has no effect, since no formula uses eps."));
   auto values = file.values();
   // The default Dirichlet values give way to a Neumann condition or a flux on `all`.
-  values["Boundary/Dirichlet"] = settings.boundary.dirichlet_entry.text;
+  if (!settings.problem.has_names)
+    values["Boundary/Dirichlet"] = settings.problem.equations[0].boundary.dirichlet_entry.text;
   settings.parameter_text = parameter_text(vocabulary, "prm", values);
   return settings;
 }

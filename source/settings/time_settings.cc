@@ -48,17 +48,6 @@ std::vector<double> output_times(const Entry &entry, double end, const Scope &sc
   return times;
 }
 
-void read_capacity(const EntryTable &file, ProblemSettings &problem, Faults &faults) {
-  const Entry &storage = file["Problem/Storage"];
-  const Entry &capacity = file["Problem/Capacity"];
-  problem.is_storage = !storage.text.empty();
-  problem.capacity = problem.is_storage ? storage : capacity;
-  // A saved parameters.prm lists the Capacity too, with its default.
-  if (problem.is_storage && capacity.text != file.default_of("Problem/Capacity").text)
-    faults.add(storage.message("cannot stand beside a Capacity, which is its derivative by u. "
-                               "Give one of the two."));
-}
-
 void check_tables(const Settings &settings) {
   const double end = settings.time.end;
   const Entry &entry = settings.problem.data_entry;
@@ -107,7 +96,8 @@ std::string identity_of(const EntryTable &file) {
       "Errors/Norms",  "Errors/Custom norms", "Output/Binary solutions"};
   std::string text;
   for (const auto &[name, value] : file.values())
-    if (may_change.count(name) == 0 && value != file.default_of(name).text)
+    if (may_change.count(name) == 0 &&
+        (is_of_an_unknown(name) || value != file.default_of(name).text))
       text += joined({name, value, ""}, "\n");
   return text;
 }
@@ -118,7 +108,7 @@ void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
   TimeSettings &time = settings.time;
   const Scope scope = fixed_constants(settings.problem);
   time.end_entry = file["Time/End"];
-  read_capacity(file, settings.problem, faults);
+
   if (!faults.check([&] { time.end = duration(time.end_entry, scope); }))
     time.end = 1; // so that formulas with t have no faults of their own
   else if (time.is_on())
@@ -133,9 +123,6 @@ void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
       entry.reject("cannot be fixed with a Mesh/Tolerance, which chooses the steps too");
   });
   faults.check([&] { check_tables(settings); });
-  if (time.is_on() && !settings.problem.total.text.empty())
-    faults.add(settings.problem.total.message(
-        "is for a steady problem. In time, the Initial value says how much there is."));
   warn_of_idle_entries(file, settings);
   settings.identity = identity_of(file);
 }

@@ -6,12 +6,24 @@
 
 namespace layerfem {
 
+namespace {
+
+/// No row reaches further than the longest one is long, unless periodic ends are joined.
+bool is_band(const CompressedRows &rows) {
+  int longest = static_cast<int>(limits::degree) + 1;
+  for (int i = 0; i < rows.size; ++i)
+    longest = std::max(longest, rows.offsets[i + 1] - rows.offsets[i]);
+  return BandLu::reach_of(rows) <= longest;
+}
+
+} // namespace
+
 std::unique_ptr<Backend> factorise(const Matrix &matrix, int dim, Preconditioner choice,
                                    const Vector *row_sums, const Footprints &footprints) {
   const bool is_free = choice == Preconditioner::automatic;
   const CompressedRows rows(matrix);
   if ((is_free || choice == Preconditioner::band_lu) && dim == 1 && row_sums != nullptr &&
-      BandLu::reach_of(rows) <= static_cast<int>(limits::degree) + 1)
+      is_band(rows))
     return std::make_unique<BandLu>(rows, row_sums->begin());
   if ((is_free ? matrix.m() > most_rows_for_klu : choice == Preconditioner::frontal_lu) &&
       footprints)

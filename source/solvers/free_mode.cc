@@ -8,6 +8,7 @@
 #include <layerfem/solvers/rounding.h>
 
 #include <deal.II/base/mpi.h>
+#include <deal.II/lac/full_matrix.h>
 #include <deal.II/lac/solver_control.h>
 
 namespace layerfem {
@@ -74,44 +75,80 @@ Vector drain_for(const LinearSystem &system, const SolverSettings &settings,
   return drain;
 }
 
+/// Adds to u the combination of the `modes` for which its products with the `tests` are `wanted`.
+/// Returns their factors.
+dealii::Vector<double> adjust(Vector &u, const std::vector<Vector> &modes,
+                              const std::vector<Vector> &tests, const std::vector<double> &wanted) {
+  const auto count = static_cast<unsigned>(modes.size());
+  dealii::FullMatrix<double> products(count);
+  dealii::Vector<double> missing(count);
+  for (unsigned i = 0; i < count; ++i) {
+    const double size = tests[i].l1_norm();
+    missing[i] = (wanted[i] - tests[i] * u) / size;
+    for (unsigned j = 0; j < count; ++j)
+      products(i, j) = tests[i] * modes[j] / size;
+  }
+  if (products.all_zero())
+    throw nearly_singular();
+  products.gauss_jordan();
+  dealii::Vector<double> factors(count);
+  products.vmult(factors, missing);
+  for (unsigned j = 0; j < count; ++j) {
+    if (!std::isfinite(factors[j]))
+      throw nearly_singular();
+    u.add(factors[j], modes[j]);
+  }
+  return factors;
+}
+
 } // namespace
 
 LinearReport solve_for_total(LinearSystem &system, const SolverSettings &settings,
-                             const TotalConstraint &constraint, BlockVector &x) {
-  const Vector drain = drain_for(system, settings, constraint);
-  add_to_diagonal(system.matrix.block(0, 0), drain, 1);
-  system.row_sums.B += drain;
-  system.row_sum_sizes += drain;
-
-  const Vector &weights = constraint.weights;
+                             const std::vector<TotalConstraint> &constraints, BlockVector &x) {
+  std::vector<Vector> drains;
+  std::vector<Vector> weights;
+  std::vector<double> totals;
+  for (const TotalConstraint &constraint : constraints) {
+    const Vector &drain = drains.emplace_back(drain_for(system, settings, constraint));
+    add_to_diagonal(system.matrix.block(0, 0), drain, 1);
+    system.row_sums.B += drain;
+    system.row_sum_sizes += drain;
+    weights.push_back(constraint.weights);
+    totals.push_back(constraint.total);
+  }
   const Vector load = system.load.block(0);
+  const double load_size =
+      std::max(load.l1_norm(), system.load_sizes.size() > 0 ? system.load_sizes.l1_norm() : 0);
+
   LinearReport report;
-  const auto response_to = [&](const Vector &source, double &uncertainty) {
+  const auto response_to = [&](const Vector &source) {
     system.load.block(0) = source;
     report = solve_system(system, settings, x);
-    uncertainty = report.uncertainty;
     return x.block(0);
   };
+  std::vector<Vector> modes;
   double mode_uncertainty = 0;
-  double uncertainty = 0;
-  const Vector mode = response_to(drain, mode_uncertainty);
-  double imbalance = std::abs(drain * mode / drain.l1_norm() - 1);
-  Vector u(mode);
-  u = 0;
-  if (load.l1_norm() > 0) {
-    const Vector even = response_to(weights, uncertainty);
-    u = response_to(load, uncertainty);
-    const double excess = (drain * u) / (drain * even);
-    u.add(-excess, even);
-    imbalance = std::max(imbalance, std::abs(excess) * weights.l1_norm() / load.l1_norm());
+  double imbalance = 0;
+  for (const Vector &drain : drains) {
+    imbalance = std::max(
+        imbalance, std::abs(drain * modes.emplace_back(response_to(drain)) / drain.l1_norm() - 1));
+    mode_uncertainty = std::max(mode_uncertainty, report.uncertainty);
   }
-  const double factor = (constraint.total - weights * u) / (weights * mode);
-  if (!std::isfinite(factor))
-    throw nearly_singular();
-  u.add(factor, mode);
-  x.block(0) = u;
-  report.uncertainty = uncertainty + std::abs(factor) * mode_uncertainty;
+  Vector u(modes[0]);
+  u = 0;
+  double uncertainty = 0;
+  if (load.l1_norm() > 0) {
+    std::vector<Vector> evens;
+    std::transform(weights.begin(), weights.end(), std::back_inserter(evens), response_to);
+    u = response_to(load);
+    uncertainty = report.uncertainty;
+    const auto excess = adjust(u, evens, drains, std::vector(drains.size(), 0.0));
+    for (unsigned k = 0; k < excess.size(); ++k)
+      imbalance = std::max(imbalance, std::abs(excess[k]) * weights[k].l1_norm() / load_size);
+  }
+  report.uncertainty = uncertainty + adjust(u, modes, weights, totals).l1_norm() * mode_uncertainty;
   report.imbalance = imbalance;
+  x.block(0) = u;
   return report;
 }
 

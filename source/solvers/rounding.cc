@@ -58,6 +58,11 @@ double rounding_error(const LinearSystem &system, const Inverse &inverse, const 
   if (const double size = u_size(effect);
       !(sensitivity < worst_sensitivity) && !(response(entry_sizes()) / size < worst_sensitivity))
     throw nearly_singular();
+  if (system.load_sizes.size() > 0) {
+    Vector sizes = system.B().term_sizes(u, system.row_sum_sizes);
+    sizes += system.load_sizes;
+    return response(sizes);
+  }
   // The sensitivity overstates the error, because residuals are computed from differences of u.
   // Where it is not negligible, one more solve gives the sharper estimate.
   const double negligible = system.dim == 1 ? 1e-13 : 1e-9; // only 1D errors get near rounding

@@ -63,7 +63,7 @@ struct Job {
 
   bool run(bool quiet) {
     std::optional<Recorder> recorder;
-    on_first_rank([&] { recorder.emplace(stem, settings, study->coordinates(), *folder, quiet); });
+    on_first_rank([&] { recorder.emplace(stem, settings, *folder, quiet); });
     const bool all_succeeded = study->run(recorder ? &*recorder : nullptr, settings.output.report);
     on_first_rank([&] { recorder->finish(names_of(vocabulary().methods)); });
     return all_succeeded && (!recorder || recorder->has_saved_all());

@@ -11,7 +11,6 @@
 #include <layerfem/nonlinear/flux_correction.h>
 #include <layerfem/nonlinear/newton.h>
 #include <layerfem/output/file.h>
-#include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/extremes.h>
 #include <layerfem/postprocess/matrix_files.h>
 #include <layerfem/postprocess/mesh_survey.h>
@@ -23,11 +22,13 @@
 #include <layerfem/runtime/interrupt.h>
 #include <layerfem/runtime/ranks.h>
 #include <layerfem/runtime/solve_failure.h>
+#include <layerfem/schemes/in_turn.h>
 #include <layerfem/schemes/linear_scheme.h>
 #include <layerfem/study/checks.h>
 #include <layerfem/study/doubts.h>
 #include <layerfem/study/history.h>
 #include <layerfem/study/last_solve.h>
+#include <layerfem/study/measurements.h>
 #include <layerfem/study/remarks.h>
 #include <layerfem/study/solve_name.h>
 
@@ -36,17 +37,15 @@
 namespace layerfem {
 namespace {
 
-/// Quadrature and rounding may leave this share of a closed system's sources unbalanced.
-constexpr double least_imbalance = 1e-6;
-
 template <int dim>
 class CaseSolver {
 public:
   explicit CaseSolver(const Case<dim> &the_case)
-      : the_case(the_case), settings(the_case.settings), equation(the_case.setup.equation),
-        reference(the_case.setup.reference ? &*the_case.setup.reference : nullptr),
-        row(products.result), form(the_case.method.template weak_form<dim>(
-                                  {equation, settings.discretization, the_case.size().n()})) {
+      : the_case(the_case), settings(the_case.settings), system(the_case.setup.system),
+        references(the_case.setup.references), rows(products.rows),
+        forms(the_case.method.weak_forms(system, settings.discretization, the_case.size().n())),
+        regimes(system.size()) {
+    ResultRow row;
     row.method = the_case.method.name;
     row.epsilon = the_case.setup.epsilon;
     row.mesh = the_case.mesh;
@@ -57,44 +56,44 @@ public:
     row.label = name.label;
     row.errors.resize(settings.errors.columns().size());
     row.rates.resize(row.errors.size());
+    for (const Equation<dim> &equation : system)
+      rows.emplace_back(row).unknown = equation.is_named() ? equation.name() : "";
   }
 
   CaseProducts run(const CaseProgress &progress, const Archive &archive) {
     const auto start = std::chrono::steady_clock::now();
     const auto stop_clock = [&] {
-      if (!row.seconds)
-        row.seconds =
-            std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+      if (!rows[0].seconds)
+        set_all(&ResultRow::seconds,
+                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
     };
     try {
       progress.on_phase("solving");
       find_solution(progress.on_work, archive);
       stop_clock();
       progress.on_phase("measuring");
-      describe_mesh(solution.spaces);
-      describe_solution();
-      // The other tables could not tell that a number belongs to a state that is no solution.
-      if (!report.is_last_good_state) {
-        check_solution();
-        measure_errors();
-        measure_quantities();
-        if (settings.output.matrices)
-          products.matrices = matrix_files(equation, solution, *form);
-        if (row.round < settings.mesh.rounds)
-          prepare_next_round();
+      for (std::size_t k = 0; k < system.size(); ++k) {
+        describe_mesh(k, solved[k].solution.spaces);
+        describe_solution(k);
       }
+      // The other tables could not tell that a number belongs to a state that is no solution.
+      if (!rows[0].is_last_good_state)
+        measure();
       if (settings.output.solutions)
-        products.grid = solution_grid(solved, reference);
+        products.grid = solution_grid(system, solved,
+                                      has_references ? references : References<dim>(system.size()));
     } catch (const SolveFailure &failure) {
-      row.failure = failure.what();
+      set_all(&ResultRow::failure, std::string(failure.what()));
     } catch (const OutputError &) {
       throw;
     } catch (...) {
       if (dim > 1 && !ranks::fail_together())
         throw; // the other ranks would wait for this one
-      row.failure = cause_of_current_exception();
+      set_all(&ResultRow::failure, cause_of_current_exception());
     }
     stop_clock();
+    if (products.plots.size() < rows.size())
+      products.plots.clear();
     return std::move(products);
   }
 
@@ -103,63 +102,103 @@ private:
     products.remarks.insert({topic, {is_warning, text}});
   }
 
+  template <typename Member, typename Value>
+  void set_all(Member ResultRow::*member, const Value &value) {
+    for (ResultRow &row : rows)
+      row.*member = value;
+  }
+
+  const Reference<dim> *reference(std::size_t k) const {
+    return has_references && references[k] ? &*references[k] : nullptr;
+  }
+
   /// The one place that nests the loops.
   SchemePointer<dim> scheme(const Progress &progress, const Archive &archive) {
     SchemePointer<dim> inner = linear_scheme<dim>();
-    if (equation.is_transient())
-      return time_scheme(std::move(inner),
-                         history.emplace(the_case, *form, archive, row).time_run(), progress);
-    inner = flux_correction_scheme(std::move(inner), progress);
-    inner = newton_scheme(std::move(inner), progress);
-    if (settings.mesh.tolerance > 0) // which continues by itself, and adapts the mesh on the way
-      return tolerance_scheme<dim>(std::make_unique<LastSolve<dim>>(std::move(inner), last_solve),
-                                   settings.mesh, the_case.setup.integrals, progress);
-    return continuation_scheme(std::move(inner), progress);
+    if (!settings.time.is_on())
+      inner = flux_correction_scheme(std::move(inner), progress);
+    const Progress of_steady = settings.time.is_on() ? [](const std::string &) {} : progress;
+    inner = newton_scheme(std::move(inner), of_steady);
+    if (settings.mesh.tolerance > 0 &&
+        !settings.time.is_on()) // which continues by itself, and adapts the mesh on the way
+      return tolerance_scheme<dim>(
+          std::make_unique<LastSolve<dim>>(in_turn_scheme(std::move(inner)), last_solve),
+          settings.mesh, the_case.setup.integrals, progress);
+    inner = in_turn_scheme(continuation_scheme(std::move(inner), of_steady));
+    if (!settings.time.is_on())
+      return inner;
+    return time_scheme(std::move(inner), history.emplace(the_case, forms, archive, rows).time_run(),
+                       progress);
   }
 
   void find_solution(const Progress &progress, const Archive &archive) {
     auto mesh = std::exchange(the_case.adapted_mesh, nullptr);
     if (!mesh)
-      mesh = make_mesh(equation, settings.mesh, first_size(dim, settings.mesh, the_case.size()),
-                       row.degree);
-    row.cells = mesh->n_global_cells();
-    const Discretization<dim> method{the_case.method, form, row.degree, settings.solver};
-    const Iterate<dim> start = method.start(equation, mesh);
+      mesh = make_mesh(system, settings.mesh, first_size(dim, settings.mesh, the_case.size()),
+                       rows[0].degree);
+    set_all(&ResultRow::cells, static_cast<double>(mesh->n_global_cells()));
+    const Discretization<dim> method{the_case.method, forms, rows[0].degree, settings.solver};
+    const Iterates<dim> start = method.start(system, mesh);
     try {
       // mpirun leaves its ranks no time, and a run in time saves at its outputs.
       std::optional<SignalDelay> delay;
-      if (settings.mesh.tolerance > 0 && !equation.is_transient() && ranks::count() == 1)
+      if (settings.mesh.tolerance > 0 && !settings.time.is_on() && ranks::count() == 1)
         delay.emplace();
-      solved = scheme(progress, archive)->solve(equation, method, start);
-      last_solve.reset();
+      solved = scheme(progress, archive)->solve(system, method, start);
+      last_solve.clear();
     } catch (const Interrupted &) {
-      if (!last_solve || SignalDelay::waiting_signal() == 0)
+      if (last_solve.empty() || SignalDelay::waiting_signal() == 0)
         throw;
-      solved = std::move(*last_solve);
+      solved = std::move(last_solve);
     } catch (const SolveFailure &) {
-      if (settings.mesh.tolerance == 0)
-        describe_mesh(start.spaces);
+      for (std::size_t k = 0; k < system.size() && settings.mesh.tolerance == 0; ++k)
+        describe_mesh(k, start[k].spaces);
       throw;
     }
-    row.degree = solution.spaces->degree();
-    solved.report.is_adapted = report.tolerance || row.round > 0;
-    row.failure = failure_of(report);
-    row.is_last_good_state = report.is_last_good_state;
-    if (report.is_last_good_state && equation.is_transient())
-      reference = nullptr; // which is for the end
-    if (report.tolerance) {
-      row.estimate = report.tolerance->estimate;
+    // A stage of continuation tells what was added in the reports of its own unknowns.
+    const SolveReport<dim> &report =
+        std::max_element(solved.begin(), solved.end(), [](const auto &one, const auto &other) {
+          return one.report.added_diffusion() < other.report.added_diffusion();
+        })->report;
+    set_all(&ResultRow::degree, solved[0].solution.spaces->degree());
+    set_all(&ResultRow::failure, failure_of(report));
+    set_all(&ResultRow::is_last_good_state, report.is_last_good_state);
+    has_references = !(report.is_last_good_state && settings.time.is_on()); // which are for the end
+    if (report.tolerance)
       left_out = report.tolerance->left_out;
-    }
     for (const bool are_sources : {false, true})
       if (left_out.has_any(are_sources))
         products.remarks.merge(disc_remarks(left_out, are_sources, the_case.setup));
-    check_balance();
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      solved[k].report.is_adapted = report.tolerance || the_case.round > 0;
+      if (report.tolerance)
+        rows[k].estimate = solved[k].report.tolerance->estimate;
+      check_balance(k);
+    }
   }
 
-  void prepare_next_round() {
-    const auto grid = refined_by_residual(equation, solution, *form, settings.mesh.marking);
-    const double limit = most_unknowns(dim, settings.mesh, true);
+  void measure() {
+    const Solutions<dim> solutions = solutions_of(solved);
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      Bounds range{*rows[k].min, *rows[k].max};
+      if (history && !solved[k].report.tolerance)
+        range.include(on_all_ranks(history->ranges[k], solutions[k].spaces->trial().ranks));
+      const bool has_caveat = products.remarks.count(rows[k].method) > 0;
+      products.remarks.merge(doubts_about(the_case, k, solved[k], rows[k], range, has_caveat));
+      if (reference(k) != nullptr)
+        products.remarks.merge(measure_errors(the_case, k, solved[k], rows[k]));
+    }
+    products.remarks.merge(measure_quantities(the_case, solutions, forms, rows));
+    if (settings.output.matrices)
+      products.matrices = matrix_files(system[0], solutions[0], *forms[0]);
+    if (the_case.round < settings.mesh.rounds)
+      prepare_next_round(solutions);
+  }
+
+  void prepare_next_round(const Solutions<dim> &solutions) {
+    const ResultRow &row = rows[0];
+    const auto grid = refined_by_residual(system, solutions, forms, settings.mesh.marking);
+    const double limit = most_unknowns(dim, settings.mesh, true, system.largest_group());
     if (grid && unknowns_on(*grid, row.degree) <= limit)
       the_case.adapted_mesh = mesh_on(*grid);
     else
@@ -170,42 +209,45 @@ private:
   }
 
   /// The conservative form balances on any mesh, and the other only as well as the mesh allows.
-  void check_balance() {
-    if (report.linear.imbalance <= least_imbalance)
+  void check_balance(std::size_t k) {
+    const double imbalance = solved[k].report.linear.imbalance;
+    if (imbalance <= least_imbalance || system[k].free_mode() == FreeMode::none)
       return;
-    const std::string text = "the sources and the inflow of the closed system do not cancel, by " +
-                             rounded_text(report.linear.imbalance, 2) + " of their size";
+    const std::string text = "the sources and the inflow of the closed system do not cancel" +
+                             (system[k].is_named() ? " for " + system[k].name() : "") + ", by " +
+                             rounded_text(imbalance, 2) + " of their size";
     // A larger imbalance is more than the mesh's error explains, and so lies in the data.
-    if (equation.free_mode() == FreeMode::equilibrium ||
-        report.linear.imbalance >
-            (settings.mesh.tolerance > 0 ? 10 * settings.mesh.tolerance : 0.1))
-      row.failure = "no steady state: " + text;
+    if (system[k].free_mode() == FreeMode::equilibrium ||
+        imbalance > (settings.mesh.tolerance > 0 ? 10 * settings.mesh.tolerance : 0.1))
+      set_all(&ResultRow::failure, "no steady state: " + text);
     else if (settings.mesh.tolerance == 0)
       remark("imbalance", true,
-             text + ", in " + row.label +
+             text + ", in " + rows[k].label +
                  ". If a finer mesh does not lower that, there is no steady state.");
   }
 
-  void describe_mesh(const std::shared_ptr<const Spaces<dim>> &spaces) {
-    const MeshSurvey survey = survey_mesh(equation, spaces->mesh());
+  void describe_mesh(std::size_t k, const std::shared_ptr<const Spaces<dim>> &spaces) {
+    ResultRow &row = rows[k];
+    const MeshSurvey survey = survey_mesh(system[k], spaces->mesh());
     row.cells = spaces->mesh().n_global_cells();
     row.unknowns = spaces->trial().unknowns();
     row.h = survey.h;
-    regime = survey.regime;
-    regime.has_optimal_norm = form->least_squares().has_optimal_norm();
-    if (!may_have_outflow_layer(equation))
+    Regime &regime = regimes[k] = system[k].velocity_needs_others() ? Regime() : survey.regime;
+    regime.has_optimal_norm = forms[k]->least_squares().has_optimal_norm();
+    if (!may_have_outflow_layer(system[k]))
       regime.outflow_peclet = 0;
     if (settings.errors.stability_constants)
       add_stability_constant(spaces);
     if (const auto caveat = the_case.method.caveat(regime);
-        !caveat.empty() && settings.mesh.tolerance == 0 && !equation.is_transient() &&
+        !caveat.empty() && settings.mesh.tolerance == 0 && !settings.time.is_on() &&
         row.round == settings.mesh.rounds)
       remark(row.method, false, caveat);
   }
 
   void add_stability_constant(const std::shared_ptr<const Spaces<dim>> &spaces) {
+    ResultRow &row = rows[0];
     if (*row.unknowns <= limits::stability_unknowns[dim - 1])
-      row.inf_sup = inf_sup_constant(equation, spaces, *form);
+      row.inf_sup = inf_sup_constant(system[0], spaces, *forms[0]);
     if (!row.inf_sup)
       remark("inf-sup", false,
              row.label + " has no inf-sup constant: it needs 1 to " +
@@ -213,7 +255,9 @@ private:
                  " unknowns, on which the optimal norm is definite.");
   }
 
-  void describe_solution() {
+  void describe_solution(std::size_t k) {
+    ResultRow &row = rows[k];
+    const auto &[solution, report] = solved[k];
     row.iterations = report.linear.iterations;
     row.preconditioner = report.linear.preconditioner;
     if (solution.residual)
@@ -225,82 +269,29 @@ private:
     const Bounds range = extremes(solution, left_out);
     row.min = range.low;
     row.max = range.high;
-    if (the_case.is_plotted)
-      products.plot =
-          plot_data_of(equation, solved, reference,
-                       regime.outflow_peclet > 1 && regime.has_optimal_norm ? the_case.method.limit
-                                                                            : Limit::true_solution);
-    if (products.plot && history)
-      products.plot->earlier = std::move(history->plots);
-  }
-
-  void check_solution() {
-    Bounds range{*row.min, *row.max};
-    if (history && !report.tolerance)
-      range.include(on_all_ranks(history->range, solution.spaces->trial().ranks));
-    const bool has_caveat = products.remarks.count(row.method) > 0;
-    products.remarks.merge(doubts_about(the_case, solved, row, range, has_caveat));
-  }
-
-  double size() const { return std::max(std::abs(*row.min), std::abs(*row.max)); }
-
-  void measure_quantities() {
-    row.probes = probe_values(the_case.setup, solution);
-    row.quantities = quantities(equation, the_case.setup.integrals, solution, *form, &row.balance);
-    if (row.balance && !equation.is_conservative() && !equation.has_constant_velocity() &&
-        std::abs(row.balance->left_over()) > least_imbalance * row.balance->largest())
-      remark("left over", false,
-             "in advective form, flow that appears or vanishes brings or takes u with it. The "
-             "balance shows that as left over.");
-    constexpr double least_doubt = 1e-7; // quadrature aims no higher for the data either
-    for (const Quantity &quantity : row.quantities)
-      if (const std::string subject = "the integral " + in_quotes(quantity.name);
-          !std::isfinite(quantity.value))
-        remark(subject, true,
-               subject + " has no finite value for " + row.label + ", and stays empty.");
-      else if (quantity.doubt > std::max(least_doubt, settings.mesh.tolerance) * quantity.scale)
-        remark(subject, true,
-               subject + " switches or is singular in u, and is integrated to only about " +
-                   rounded_text(quantity.doubt, 1) + " for " + row.label + ".");
-    for (const Segment<dim> &segment : the_case.setup.lines)
-      row.lines.push_back(sample_line(segment, solution, equation.domain().slack()));
-  }
-
-  void measure_errors() {
-    if (reference == nullptr || row.errors.empty())
+    if (!the_case.is_plotted)
       return;
-    row.errors = ErrorMeter<dim>(equation, settings.errors, the_case.size().n())
-                     .measure(solution, reference->u);
-    row.reference = reference->name();
-    // The margins are there because noise spoils a rate well before it is as large as the error.
-    const double floor = std::max({10 * report.linear.uncertainty, report.iteration_error(),
-                                   1e-13 * size(), 100 * reference->accuracy});
-    const auto names = settings.errors.columns();
-    for (std::size_t i = 0; i < names.size(); ++i)
-      if (!row.errors[i])
-        remark("empty " + names[i], true,
-               names[i] + " has no finite value for " + row.label + ", and stays empty.");
-      else if (*row.errors[i] < floor)
-        remark(
-            "floor", false,
-            "errors below about " + rounded_text(floor, 1) + ", as of " + row.label +
-                ", are near the rounding of the solve or the reference; their rates mean little.");
+    const bool shows_limit = regimes[k].outflow_peclet > 1 && regimes[k].has_optimal_norm;
+    PlotData &plot = products.plots.emplace_back(
+        plot_data_of(system[k], solved[k], reference(k),
+                     shows_limit ? the_case.method.limit : Limit::true_solution));
+    if (history)
+      plot.earlier = std::move(history->plots[k]);
   }
 
   const Case<dim> &the_case;
   const Settings &settings;
-  const Equation<dim> &equation;
-  const Reference<dim> *reference;
+  const System<dim> &system;
+  const References<dim> &references;
+  bool has_references = true;
   CaseProducts products;
-  ResultRow &row;
-  std::shared_ptr<const WeakForm<dim>> form;
+  ResultRows &rows;
+  WeakForms<dim> forms;
   std::optional<History<dim>> history;
-  std::optional<Result<dim>> last_solve;
-  Result<dim> solved;
-  const Solution<dim> &solution = solved.solution;
-  const SolveReport<dim> &report = solved.report;
+  ResultList<dim> last_solve;
+  ResultList<dim> solved;
   Discs<dim> left_out;
-  Regime regime;
+  std::vector<Regime> regimes;
 };
 
 } // namespace

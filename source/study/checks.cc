@@ -15,19 +15,22 @@ namespace layerfem {
 namespace {
 
 /// Returns the bytes that the solve will take, roughly. A square system has the test degree 0.
+/// So many unknowns are solved for `together`.
 double check_size(const Settings &settings, const MeshSize &size, unsigned degree,
-                  unsigned test_degree) {
+                  unsigned test_degree, std::size_t together) {
   const int dim = settings.problem.dimension;
   const double cells = settings.mesh.cells_of(size, dim);
   const auto block = [&](unsigned p, unsigned q) {
-    return cells * std::pow((p + 1) * (q + 1) - 1, dim);
+    return static_cast<double>(together * together) * cells * std::pow((p + 1) * (q + 1) - 1, dim);
   };
   const double entries = test_degree > 0
                              ? block(test_degree, test_degree) + 2 * block(test_degree, degree) +
                                    2 * block(degree, degree)
                              : block(degree, degree);
   // The mesh and its tables grow with the cells' vertices, and the solver with the entries.
-  const double bytes = 120 * (1 << dim) * cells + 45 * entries;
+  const double bytes =
+      120 * (1 << dim) * cells * static_cast<double>(settings.problem.equations.size()) +
+      45 * entries;
   const std::string mesh = rounded_text(cells, 10) + " cells";
   if (entries > limits::matrix_entries)
     settings.mesh.cells_entry.reject(mesh + " are beyond the limit of 32-bit matrix indices");
@@ -85,12 +88,13 @@ void visit_cells(const Equation<dim> &equation,
 
 /// Evaluates the formulas that have a value on each cell.
 template <int dim>
-void check_cell_formulas(const Settings &settings, const Equation<dim> &equation,
-                         const MeshSize &size, unsigned degree) {
+void check_cell_formulas(const Settings &settings, const System<dim> &system, const MeshSize &size,
+                         unsigned degree) {
+  const Equation<dim> &equation = system[0];
   const unsigned cells = size.n();
   std::array<std::vector<double>, dim> nodes;
   for (int d = 0; d < dim && !equation.domain().file; ++d)
-    nodes[d] = box_nodes(equation, settings.mesh, size.along(d), degree, d);
+    nodes[d] = box_nodes(system, settings.mesh, size.along(d), degree, d);
   const auto largest_value = [&](const Entry &entry, bool may_be_negative) {
     const CellFormula<dim> formula(entry, equation.scope(), cells);
     double largest = 0;
@@ -162,7 +166,7 @@ void check_combinations(const Settings &settings) {
   if (settings.errors.stability_constants && settings.problem.dimension > 2)
     faults.add(settings.errors.stability_entry.message("is available in 1D and 2D only"));
 
-  const auto columns = result_columns(settings.errors.columns());
+  const auto columns = result_columns(settings);
   for (const auto &[name, formula] : settings.errors.custom_norms)
     for (const auto &column : {name, name + "_rate"})
       if (std::count(columns.begin(), columns.end(), column) > 1)
@@ -171,30 +175,31 @@ void check_combinations(const Settings &settings) {
 }
 
 template <int dim>
-double check_meshes(const Settings &settings, const Equation<dim> &equation) {
+double check_meshes(const Settings &settings, const System<dim> &system) {
   double bytes = 0;
   for (const MeshSize &given : settings.mesh.cells) {
     const MeshSize size = first_size(dim, settings.mesh, given);
     std::set<unsigned> degrees;
     for (const auto &name : settings.discretization.methods) {
       const Method &method = method_named(name);
-      const auto form = method.weak_form<dim>({equation, settings.discretization, size.n()});
+      const auto form = method.weak_forms(system, settings.discretization, size.n())[0];
       const unsigned degree = degree_for(settings, method, size);
       const unsigned test_degree = form->test_space() == TestSpace::saddle_point
                                        ? form->least_squares().degree_above(degree)
                                        : 0;
       if (test_degree > 0)
         check_test_degree(settings, degree, test_degree);
-      bytes = std::max(bytes, check_size(settings, size, degree, test_degree));
+      bytes =
+          std::max(bytes, check_size(settings, size, degree, test_degree, system.largest_group()));
       degrees.insert(degree);
     }
     for (const unsigned degree : degrees)
-      check_cell_formulas(settings, equation, size, degree);
+      check_cell_formulas(settings, system, size, degree);
   }
   return bytes;
 }
 
-#define INSTANTIATE(dim) template double check_meshes(const Settings &, const Equation<dim> &);
+#define INSTANTIATE(dim) template double check_meshes(const Settings &, const System<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

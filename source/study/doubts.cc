@@ -17,8 +17,9 @@ constexpr double least_lost_inflow = 0.005;
 template <int dim>
 class Doubter {
 public:
-  Doubter(const Case<dim> &the_case, const Result<dim> &solved, const ResultRow &row)
-      : the_case(the_case), settings(the_case.settings), equation(the_case.setup.equation),
+  Doubter(const Case<dim> &the_case, std::size_t unknown, const Result<dim> &solved,
+          const ResultRow &row)
+      : the_case(the_case), settings(the_case.settings), equation(the_case.setup.system[unknown]),
         solution(solved.solution), report(solved.report), row(row) {}
 
   std::map<std::string, Remark> run(const Bounds &range, bool has_caveat) {
@@ -37,10 +38,11 @@ public:
              "the iterations stalled on " + row.label +
                  ", and a factorisation finished the solve.");
     constexpr double visible_share = 1e-5; // of u: about the last digit that the table prints
-    if (report.linear.uncertainty > visible_share * Bounds{*row.min, *row.max}.magnitude())
-      remark("rounding " + row.method, true,
+    if (report.linear.uncertainty >
+        visible_share * equation.size_for(Bounds{*row.min, *row.max}.magnitude()))
+      remark("rounding " + row.method + row.unknown, true,
              "rounding and the solver's tolerance leave an error of about " +
-                 rounded_text(report.linear.uncertainty, 1) + " in " + row.label + ".");
+                 rounded_text(report.linear.uncertainty, 1) + " in " + row.subject() + ".");
     return std::move(remarks);
   }
 
@@ -50,20 +52,38 @@ private:
   }
 
   void check_bounds(const Bounds &range, bool has_caveat) {
+    if (equation.needs().any())
+      return check_sign(range);
     // On the paper's problem, the method's own caveat says more.
     if (has_caveat && equation.is_model_problem())
       return;
     const auto bounds = violated_bounds(equation, solution.spaces->mesh(), range);
     if (!bounds)
       return;
-    remark("bounds " + (settings.solves() <= most_named_solves ? row.label : row.method), true,
-           row.label + " " + overshoot_text(range, *bounds) +
+    remark("bounds " + (settings.solves() <= most_named_solves ? row.label : row.method) +
+               row.unknown,
+           true,
+           row.subject() + " " + overshoot_text(range, *bounds, row.symbol()) +
                (unaccounted_well(equation) ? ". See the warning on the Velocity, or else "
                                            : ". The cells are too coarse for a layer: ") +
                (!row.is_ok() ? "see why the tolerance was not met."
                 : settings.mesh.tolerance > 0
                     ? "lower the Tolerance."
                     : "set a Tolerance, or use afc, which keeps the bounds."));
+  }
+
+  /// Of an unknown that others act on, no more is known.
+  void check_sign(const Bounds &range) {
+    const double allowed = settings.mesh.tolerance > 0 ? 2 * settings.mesh.tolerance : 1e-2;
+    if (equation.unknown().is_nonnegative &&
+        -range.low > allowed * equation.size_for(range.magnitude()))
+      remark("sign " + row.method + row.unknown, true,
+             row.subject() + " falls to " + rounded_text(range.low, 3) +
+                 ", though nothing drains it once it is zero. " +
+                 (settings.mesh.tolerance > 0
+                      ? "The equations may have no solution without negative values, or another "
+                        "that an Initial value would find."
+                      : "The cells may be too coarse for a layer: set a Tolerance."));
   }
 
   void check_flat_start(const Expression &initial) {
@@ -75,7 +95,7 @@ private:
   }
 
   void check_data() {
-    const auto &reference = the_case.setup.reference;
+    const auto &reference = the_case.setup.references[equation.number()];
     const bool measures = reference && !row.errors.empty() && settings.errors.resolved;
     for (const auto &[entry, text] :
          unresolved_data(equation, solution.spaces->mesh(), measures ? &reference->u : nullptr))
@@ -86,9 +106,9 @@ private:
     if (const auto inflow = meshed_inflow(equation, solution);
         inflow && inflow->size > 0 &&
         std::abs(inflow->meshed - inflow->stated) > least_lost_inflow * inflow->size)
-      remark("inflow", true,
+      remark("inflow" + row.unknown, true,
              "the boundary data bring in " + rounded_text(inflow->stated, 4) + ", but " +
-                 rounded_text(inflow->meshed, 4) + " on the mesh of " + row.label +
+                 rounded_text(inflow->meshed, 4) + " on the mesh of " + row.subject() +
                  ", which takes values at its nodes and conditions on whole faces. Set a "
                  "Tolerance, use smaller cells, or state the inflow as a Total flux.");
   }
@@ -105,15 +125,16 @@ private:
 } // namespace
 
 template <int dim>
-std::map<std::string, Remark> doubts_about(const Case<dim> &the_case, const Result<dim> &solved,
-                                           const ResultRow &row, const Bounds &range,
-                                           bool has_caveat) {
-  return Doubter<dim>(the_case, solved, row).run(range, has_caveat);
+std::map<std::string, Remark> doubts_about(const Case<dim> &the_case, std::size_t unknown,
+                                           const Result<dim> &solved, const ResultRow &row,
+                                           const Bounds &range, bool has_caveat) {
+  return Doubter<dim>(the_case, unknown, solved, row).run(range, has_caveat);
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template std::map<std::string, Remark> doubts_about(const Case<dim> &, const Result<dim> &,      \
-                                                      const ResultRow &, const Bounds &, bool);
+  template std::map<std::string, Remark> doubts_about(const Case<dim> &, std::size_t,              \
+                                                      const Result<dim> &, const ResultRow &,      \
+                                                      const Bounds &, bool);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -43,16 +43,17 @@ std::vector<std::vector<double>> probe_values(const Setup<dim> &setup,
     const double value = values_on_grid<dim>(solution, axes)[0];
     probes.emplace_back(array_of(probe.given), array_of(probe.given) + dim)
         .push_back(std::isnan(value)
-                       ? values_on_grid<dim>(solution, axes, setup.equation.domain().slack())[0]
+                       ? values_on_grid<dim>(solution, axes, setup.system.domain().slack())[0]
                        : value);
   }
   return probes;
 }
 
 template <int dim>
-History<dim>::History(const Case<dim> &the_case, const WeakForm<dim> &form, const Archive &archive,
-                      ResultRow &result)
-    : the_case(the_case), form(form), archive(archive), result(result) {}
+History<dim>::History(const Case<dim> &the_case, const WeakForms<dim> &forms,
+                      const Archive &archive, ResultRows &rows)
+    : plots(rows.size()), ranges(rows.size(), Bounds::nothing()), the_case(the_case), forms(forms),
+      archive(archive), rows(rows) {}
 
 template <int dim>
 TimeRun<dim> History<dim>::time_run() {
@@ -63,7 +64,7 @@ TimeRun<dim> History<dim>::time_run() {
                        return;
                      SavedState state = output.state();
                      state.put("history", saved());
-                     archive.save_state(output.result.report.time->reached, state);
+                     archive.save_state(output.results[0].report.time->reached, state);
                    }};
   if (archive.resumed) {
     run.resumed = named(*archive.resumed);
@@ -79,103 +80,121 @@ SavedState History<dim>::named(const StoredState &stored) const {
   const Setup<dim> &setup = the_case.setup;
   OldLayout layout{dim,
                    setup.probes.size(),
-                   2 * setup.equation.conditions().measured.size() + setup.integrals.size(),
+                   2 * setup.system[0].conditions().measured.size() + setup.integrals.size(),
                    the_case.settings.mesh.tolerance > 0,
                    0,
-                   form.is_flux_corrected()};
+                   forms[0]->is_flux_corrected()};
   if constexpr (dim > 1)
-    layout.sheets = layout.has_grid ? RootCells<dim>(setup.equation.domain()).n_sheets() : 0;
+    layout.sheets = layout.has_grid ? RootCells<dim>(setup.system.domain()).n_sheets() : 0;
   return with_names(std::get<std::vector<double>>(stored), layout);
 }
 
 template <int dim>
-Frame History<dim>::frame_for(const Moment &moment) const {
-  Frame frame{{}, result.history.size(), moment, {}};
-  frame.solve.method = result.method;
-  frame.solve.epsilon = result.epsilon;
-  frame.solve.name = result.name;
+Frame History<dim>::add_moment(double time, double cells,
+                               std::vector<std::vector<std::vector<double>>> probes,
+                               const std::vector<Quantity> &quantities) {
+  Frame frame{ResultRows(rows.size()), rows[0].history.size(), time, {}};
+  for (const Quantity &quantity : quantities)
+    frame.rows[quantity.unknown].quantities.push_back(quantity);
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    ResultRow &own = frame.rows[k];
+    own.method = rows[k].method;
+    own.epsilon = rows[k].epsilon;
+    own.name = rows[k].name;
+    own.unknown = rows[k].unknown;
+    own.cells = cells;
+    own.probes = std::move(probes[k]);
+    rows[k].history.push_back({time, cells, own.probes, own.quantities});
+  }
   return frame;
 }
 
 template <int dim>
 void History<dim>::add(const TimeOutput<dim> &output) {
-  const Solution<dim> &solution = output.result.solution;
-  const double time = output.result.report.time->reached;
+  const Solutions<dim> solutions = solutions_of(output.results);
+  const double time = output.results[0].report.time->reached;
   const Settings &settings = the_case.settings;
   // Data such as 1 / sqrt(t) have no value at t = 0, and the fluxes there mean nothing.
   const double earliest = 1e-14 * settings.time.end;
-  const Equation<dim> now = the_case.setup.equation.at(std::max(time, earliest));
-  Moment moment{time, static_cast<double>(solution.spaces->mesh().n_global_cells()),
-                probe_values(the_case.setup, solution),
-                output.measured && time >= earliest
-                    ? *output.measured
-                    : quantities(now, the_case.setup.integrals, solution, form)};
-  for (Quantity &quantity : moment.quantities)
+  const System<dim> now = the_case.setup.system.at(std::max(time, earliest));
+  std::vector<Quantity> measured =
+      output.measured && time >= earliest
+          ? *output.measured
+          : quantities(now, the_case.setup.integrals, solutions, forms);
+  for (Quantity &quantity : measured)
     quantity.value = time > 0 || quantity.kind == "integral" ? quantity.value : NAN;
-  Frame frame = frame_for(moment);
+
   const bool is_plotted = the_case.is_plotted && is_plotted_time(settings.time.outputs, time);
-  const auto exact =
-      settings.output.solutions || is_plotted ? exact_solution(now, settings) : std::nullopt;
-  if (settings.output.solutions)
-    frame.grid = solution_grid(output.result, exact ? &*exact : nullptr);
-  if (is_plotted) {
-    plots.push_back(
-        plot_data_of(now, output.result, exact ? &*exact : nullptr, Limit::true_solution));
-    plots.back().time = time;
+  std::vector<std::vector<std::vector<double>>> probes;
+  References<dim> exact(rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    probes.push_back(probe_values(the_case.setup, solutions[k]));
+    if (settings.output.solutions || is_plotted)
+      exact[k] = exact_solution(now[k], settings);
+    if (is_plotted)
+      plots[k]
+          .emplace_back(plot_data_of(now[k], output.results[k], exact[k] ? &*exact[k] : nullptr,
+                                     Limit::true_solution))
+          .time = time;
+    if (time > 0)
+      for (const double value : solutions[k].u)
+        ranges[k].include(value);
   }
-  if (time > 0)
-    for (const double value : solution.u)
-      range.include(value);
-  result.history.push_back(std::move(moment));
+  Frame frame = add_moment(time, static_cast<double>(solutions[0].spaces->mesh().n_global_cells()),
+                           std::move(probes), measured);
+  if (settings.output.solutions)
+    frame.grid = solution_grid(now, output.results, exact);
   archive.save_frame(std::move(frame));
 }
 
+// Each list goes by the time, and within one by the unknown.
 template <int dim>
 SavedState History<dim>::saved() const {
-  std::vector<double> times;
-  std::vector<double> cells;
-  std::vector<double> probes;
-  std::vector<double> values;
-  for (const Moment &moment : result.history) {
-    times.push_back(moment.time);
-    cells.push_back(moment.cells);
-    for (const auto &probe : moment.probes)
-      probes.push_back(probe.back());
-    for (const Quantity &quantity : moment.quantities)
-      values.push_back(quantity.value);
+  SavedState state{
+      {{"range", {}}, {"times", {}}, {"cells", {}}, {"probes", {}}, {"quantities", {}}}};
+  for (const Bounds &range : ranges)
+    state.fields["range"].insert(state.fields["range"].end(), {range.low, range.high});
+  for (std::size_t i = 0; i < rows[0].history.size(); ++i) {
+    state.fields["times"].push_back(rows[0].history[i].time);
+    state.fields["cells"].push_back(rows[0].history[i].cells);
+    for (const ResultRow &row : rows) {
+      for (const auto &probe : row.history[i].probes)
+        state.fields["probes"].push_back(probe.back());
+      for (const Quantity &quantity : row.history[i].quantities)
+        state.fields["quantities"].push_back(quantity.value);
+    }
   }
-  return {{{"range", {range.low, range.high}},
-           {"times", times},
-           {"cells", cells},
-           {"probes", probes},
-           {"quantities", values}}};
+  return state;
 }
 
 template <int dim>
 void History<dim>::restore(const SavedState &state) {
   const Setup<dim> &setup = the_case.setup;
   std::vector<Quantity> asked;
-  for (const BoundaryPart &part : setup.equation.conditions().measured)
-    for (const char *kind : {"flux", "diffusive_flux"})
-      asked.push_back({kind, part.names.back()});
+  for (const Equation<dim> &equation : setup.system)
+    for (const BoundaryPart &part : equation.conditions().measured)
+      for (const char *kind : {"flux", "diffusive_flux"})
+        asked.emplace_back(Quantity{kind, part.names.back()}).unknown = equation.number();
   for (const VolumeIntegral<dim> &integral : setup.integrals)
-    asked.push_back({"integral", integral.name});
+    asked.emplace_back(Quantity{"integral", integral.name}).unknown = rows.size() - 1;
 
-  range = {state.list("range", 2)[0], state.list("range")[1]};
+  const std::vector<double> &ends = state.list("range", 2 * rows.size());
+  for (std::size_t k = 0; k < rows.size(); ++k)
+    ranges[k] = {ends[2 * k], ends[2 * k + 1]};
   const std::vector<double> &times = state.list("times");
   auto cells = state.list("cells", times.size()).begin();
-  auto probe_value = state.list("probes", times.size() * setup.probes.size()).begin();
+  auto probe_value = state.list("probes", times.size() * rows.size() * setup.probes.size()).begin();
   auto value = state.list("quantities", times.size() * asked.size()).begin();
   for (const double time : times) {
-    Moment moment{time, *cells++, {}, asked};
-    for (const auto &probe : setup.probes)
-      moment.probes.emplace_back(array_of(probe.given), array_of(probe.given) + dim)
-          .push_back(*probe_value++);
-    for (Quantity &quantity : moment.quantities)
+    std::vector<std::vector<std::vector<double>>> probes(rows.size());
+    for (auto &own : probes)
+      for (const auto &probe : setup.probes)
+        own.emplace_back(array_of(probe.given), array_of(probe.given) + dim)
+            .push_back(*probe_value++);
+    for (Quantity &quantity : asked)
       quantity.value = *value++;
-    Frame frame = frame_for(moment);
+    Frame frame = add_moment(time, *cells++, std::move(probes), asked);
     frame.is_on_disk = true;
-    result.history.push_back(std::move(moment));
     archive.save_frame(std::move(frame));
   }
 }

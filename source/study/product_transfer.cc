@@ -20,15 +20,16 @@ void members(Archive &archive, Members &...all) {
 
 template <typename Archive>
 void serialize(Archive &archive, layerfem::ResultRow &r, unsigned /*version*/) {
-  members(archive, r.method, r.epsilon, r.mesh, r.round, r.degree, r.name, r.label, r.failure,
-          r.is_last_good_state, r.cells, r.unknowns, r.h, r.iterations, r.seconds, r.min, r.max,
-          r.residual, r.estimate, r.inf_sup, r.errors, r.rates, r.reference, r.preconditioner,
-          r.nonlinear_steps, r.time_steps, r.probes, r.quantities, r.balance, r.lines);
+  members(archive, r.method, r.epsilon, r.mesh, r.round, r.degree, r.unknown, r.name, r.label,
+          r.failure, r.is_last_good_state, r.cells, r.unknowns, r.h, r.iterations, r.seconds, r.min,
+          r.max, r.residual, r.estimate, r.inf_sup, r.errors, r.rates, r.reference,
+          r.preconditioner, r.nonlinear_steps, r.time_steps, r.probes, r.quantities, r.balance,
+          r.lines);
 }
 
 template <typename Archive>
 void serialize(Archive &archive, layerfem::Quantity &q, unsigned /*version*/) {
-  members(archive, q.kind, q.name, q.value, q.scale, q.noise, q.doubt, q.sense);
+  members(archive, q.kind, q.name, q.value, q.scale, q.noise, q.doubt, q.sense, q.unknown);
 }
 
 template <typename Archive>
@@ -48,7 +49,7 @@ void serialize(Archive &archive, layerfem::Remark &remark, unsigned /*version*/)
 
 template <typename Archive>
 void serialize(Archive &archive, layerfem::GridData::Column &column, unsigned /*version*/) {
-  members(archive, column.name, column.values);
+  members(archive, column.name, column.values, column.vector);
 }
 
 template <typename Archive>
@@ -69,7 +70,7 @@ void serialize(Archive &archive, layerfem::PlotData::Panel &p, unsigned /*versio
 
 template <typename Archive>
 void serialize(Archive &archive, layerfem::PlotData &s, unsigned /*version*/) {
-  members(archive, s.panels, s.nodal_errors, s.map.x, s.map.y, s.map.values, s.map.cut_y,
+  members(archive, s.unknown, s.panels, s.nodal_errors, s.map.x, s.map.y, s.map.values, s.map.cut_y,
           s.map.cut_name, s.adaptation.edges, s.adaptation.rounds, s.adaptation.cuts);
 }
 
@@ -83,7 +84,7 @@ void serialize(Archive &archive, std::optional<Value> &optional, unsigned /*vers
 
 template <typename Archive>
 void serialize(Archive &archive, layerfem::CaseProducts &products, unsigned /*version*/) {
-  members(archive, products.result, products.grid, products.plot, products.remarks,
+  members(archive, products.rows, products.grid, products.plots, products.remarks,
           products.matrices);
 }
 

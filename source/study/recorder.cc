@@ -21,7 +21,7 @@ constexpr std::size_t most_printed_quantities = 60;
 GrowingFile begin_run(const Settings &settings, OutputFolder &folder) {
   folder.clear();
   folder.write("parameters.prm", settings.parameter_text);
-  return folder.start("results.csv", joined(result_columns(settings.errors.columns()), ",") + "\n");
+  return folder.start("results.csv", joined(result_columns(settings), ",") + "\n");
 }
 
 std::string matrix_file(const std::string &solve, const std::string &end) {
@@ -73,7 +73,7 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
     names.push_back(step_file(solve));
     add_grid(solve);
     Frame frame;
-    frame.solve.name = solve;
+    frame.rows.emplace_back().name = solve;
     for (; frame.number < settings.time.outputs.size(); ++frame.number)
       add_grid(frame.name());
     if (settings.time.is_on())
@@ -82,26 +82,29 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
   return names;
 }
 
-Recorder::Recorder(const std::string &title, const Settings &settings,
-                   const std::vector<std::string> &coordinates, OutputFolder &folder, bool quiet)
+Recorder::Recorder(const std::string &title, const Settings &settings, OutputFolder &folder,
+                   bool quiet)
     : report{title, settings, {}, {}, {}}, folder(folder), terminal(settings, quiet),
       results_file(begin_run(settings, folder)) {
-  const auto timed = [&](const std::string &header) {
-    return settings.time.is_on() ? with_time(header) : header;
-  };
   if (!settings.output.probes.empty())
-    probes_file = folder.start("probes.csv", timed(probe_header(coordinates)));
+    probes_file = folder.start("probes.csv", probe_header(settings));
   if (settings.output.has_quantities())
-    quantities_file = folder.start("quantities.csv", timed(quantity_header));
+    quantities_file = folder.start("quantities.csv", quantity_header(settings));
   if (!settings.output.lines.empty())
-    lines_file = folder.start("lines.csv", sample_header(coordinates));
+    lines_file = folder.start("lines.csv", sample_header(settings));
   if (settings.output.solutions) {
     collection = folder.start("solution.pvd", pvd_header, pvd_footer);
     blocks = folder.start("solves.vtm", vtm_header, vtm_footer);
     steps = folder.start("steps.pvd", pvd_header, pvd_footer);
   }
-  terminal.line(title + ": " + statement_of(report).equation +
-                " with f = " + in_quotes(settings.problem.source.text));
+  const Statement statement = statement_of(report);
+  const ProblemSettings &problem = settings.problem;
+  terminal.line(
+      title + ": " + statement.equation +
+      (problem.has_names ? "" : " with f = " + in_quotes(problem.equations[0].source.text)));
+  for (std::size_t k = 0; k < problem.equations.size() && problem.has_names; ++k)
+    terminal.line("  for " + problem.equations[k].name + ": " +
+                  printable(statement.data[k].second));
 }
 
 void Recorder::conditions(const std::vector<std::string> &lines) {
@@ -128,8 +131,8 @@ std::string Recorder::save_grid(const std::string &stem, const GridData &grid) {
 }
 
 void Recorder::record_frame(Frame frame) {
-  ResultRow &row = frame.solve;
-  const double time = frame.moment.time;
+  const ResultRow &row = frame.rows[0];
+  const double time = frame.time;
   if (const std::string stem = "solutions/" + frame.name(); frame.grid || frame.is_on_disk) {
     const std::string file = frame.grid ? save_grid(stem, *frame.grid)
                                         : stem + (folder.has(stem + ".pvtu") ? ".pvtu" : ".vtu");
@@ -137,15 +140,12 @@ void Recorder::record_frame(Frame frame) {
     if (frame.number == 0)
       animation = folder.start("solutions/" + row.name + ".pvd", pvd_header, pvd_footer);
     animation->append(pvd_line(0, row.name, file.substr(file.find('/') + 1), time));
-    collection->append(pvd_line(report.results.size(), row.name, file, time));
+    collection->append(pvd_line(solves, row.name, file, time));
   }
-  row.cells = frame.moment.cells;
-  row.probes = std::move(frame.moment.probes);
-  row.quantities = std::move(frame.moment.quantities);
   if (probes_file)
-    probes_file->append(with_time(probe_lines(row), time));
+    probes_file->append(probe_lines(frame.rows, time));
   if (quantities_file)
-    quantities_file->append(with_time(quantity_lines(row), time));
+    quantities_file->append(quantity_lines(frame.rows, time));
 }
 
 void Recorder::save_state(const std::string &name, const std::string &text) {
@@ -171,34 +171,39 @@ void Recorder::add_to_collections(const std::string &name, const std::string &fi
 }
 
 void Recorder::record(CaseProducts products) {
-  auto &[result, grid, plot, remarks, matrices] = products;
+  auto &[rows, grid, plots, remarks, matrices] = products;
+  const std::string name = rows[0].name;
   for (const auto &[end, text] : matrices)
-    folder.write(matrix_file(result.name, end), text);
-  std::string solution = grid ? "solutions/" + result.name : "";
+    folder.write(matrix_file(name, end), text);
+  std::string solution = grid ? "solutions/" + name : "";
   if (grid)
     try {
-      add_to_collections(result.name, save_grid(solution, *grid));
+      add_to_collections(name, save_grid(solution, *grid));
     } catch (const std::bad_alloc &) {
       solution.clear();
-      result.failure = "out of memory while saving the solution";
+      for (ResultRow &row : rows)
+        row.failure = "out of memory while saving the solution";
     }
   pieces.clear();
   all_saved = all_saved && grid.has_value() == !solution.empty();
   if (probes_file && !report.settings.time.is_on())
-    probes_file->append(probe_lines(result));
+    probes_file->append(probe_lines(rows));
   if (quantities_file && !report.settings.time.is_on())
-    quantities_file->append(quantity_lines(result));
+    quantities_file->append(quantity_lines(rows));
   if (lines_file)
-    lines_file->append(sample_lines(result));
-  if (!plot) { // a large study keeps only what it plots
-    result.lines.clear();
-    result.history.clear();
+    lines_file->append(sample_lines(rows));
+  for (std::size_t k = 0; k < rows.size(); ++k) {
+    ResultRow &row = rows[k];
+    if (plots.empty()) { // a large study keeps only what it plots
+      row.lines.clear();
+      row.history.clear();
+    } else
+      report.plot_data[report.results.size()] = std::move(plots[k]);
+    results_file.append(result_line(row, solution));
+    terminal.row(row, k + 1 == rows.size());
+    report.results.push_back(row);
   }
-  results_file.append(result_line(result, solution));
-  terminal.row(result);
-  if (plot)
-    report.plot_data[report.results.size()] = std::move(*plot);
-  report.results.push_back(result);
+  ++solves;
 }
 
 std::vector<Figure> Recorder::draw_figures(const std::vector<std::string> &all_methods) {
@@ -231,7 +236,7 @@ void Recorder::print_probes() {
       std::vector<std::string> coordinates;
       for (std::size_t d = 0; d + 1 < probe.size(); ++d)
         coordinates.push_back(exact_text(probe[d]));
-      terminal.line("  " + result.label + ": u(" + joined(coordinates, ", ") +
+      terminal.line("  " + result.label + ": " + result.symbol() + "(" + joined(coordinates, ", ") +
                     ") = " + rounded_text(probe.back(), 8));
     }
 }

@@ -45,7 +45,7 @@ std::map<std::string, Remark> disc_remarks(const Discs<dim> &left_out, bool are_
   return remarks;
 }
 
-std::string overshoot_text(const Bounds &range, const Bounds &bounds) {
+std::string overshoot_text(const Bounds &range, const Bounds &bounds, const std::string &unknown) {
   const auto number = [&](double value) {
     const double digits = 3 + std::log10(range.magnitude() / range.width());
     return rounded_text(value, static_cast<int>(std::clamp(std::ceil(digits), 3.0, 16.0)));
@@ -55,7 +55,7 @@ std::string overshoot_text(const Bounds &range, const Bounds &bounds) {
                                   ? "at or below " + number(bounds.high)
                                   : "between " + number(bounds.low) + " and " + number(bounds.high);
   return "runs from " + number(range.low) + " to " + number(range.high) +
-         ", but by the maximum principle u lies " + allowed;
+         ", but by the maximum principle " + unknown + " lies " + allowed;
 }
 
 #define INSTANTIATE(dim)                                                                           \

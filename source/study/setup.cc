@@ -12,15 +12,15 @@ namespace layerfem {
 namespace {
 
 Settings with_plain_problem(Settings settings) {
-  ProblemSettings &problem = settings.problem;
-  problem.diffusion.text = problem.reaction.text = problem.source.text = "1";
-  problem.velocity.text.clear();
-  problem.total.text.clear();
-  problem.initial_value.text.clear();
-  problem.point_sources.clear();
-  problem.capacity.text = "1";
-  problem.is_storage = false;
-  settings.boundary = {};
+  for (EquationSettings &given : settings.problem.equations) {
+    given.diffusion.text = given.reaction.text = given.source.text = given.capacity.text = "1";
+    for (Entry *entry : {&given.velocity, &given.total, &given.initial_value, &given.scale})
+      entry->text.clear();
+    given.point_sources.clear();
+    given.is_storage = false;
+    given.boundary = {};
+  }
+  settings.problem.parts.clear();
   settings.output.fluxes.clear();
   return settings;
 }
@@ -28,14 +28,15 @@ Settings with_plain_problem(Settings settings) {
 /// The problem has been checked at its end, and this samples a few earlier times. A fault at any
 /// other time shows only when the run gets there.
 template <int dim>
-void check_earlier_times(const Equation<dim> &equation, const Integrals<dim> &integrals,
-                         double end) {
-  equation.initial_projection();
+void check_earlier_times(const System<dim> &system, const Integrals<dim> &integrals, double end) {
+  for (const Equation<dim> &equation : system)
+    if (equation.is_transient())
+      equation.initial_projection();
   for (const double share : {0.013, 0.21, 0.43, 0.61, 0.83}) // not round, as data's own times are
     try {
-      if (!equation.timed().any())
+      if (!system.has_any([](const Equation<dim> &one) { return one.timed().any(); }))
         return;
-      const Equation<dim> now = equation.at(share * end);
+      const Equation<dim> now = system.at(share * end)[0];
       for (const VolumeIntegral<dim> &integral : integrals)
         integral.at_time(now.scope(), now.domain());
     } catch (const InputError &error) {
@@ -43,59 +44,58 @@ void check_earlier_times(const Equation<dim> &equation, const Integrals<dim> &in
     }
 }
 
-template <int dim>
-StatedEquation<dim> stated_equation(const Settings &settings, double epsilon) {
-  const Scope scope = scope_for(settings, epsilon);
-  return read_equation<dim>(settings, scope, std::make_shared<Domain<dim>>(settings.mesh, scope));
-}
-
 } // namespace
 
 template <int dim>
 Setup<dim>::Setup(const Settings &settings, double epsilon)
-    : Setup(settings, stated_equation<dim>(settings, epsilon)) {}
+    : Setup(settings, read_system<dim>(settings, epsilon)) {}
 
 template <int dim>
-Setup<dim>::Setup(const Settings &settings, StatedEquation<dim> stated)
-    : epsilon(stated.equation.scope().at("eps")), equation(std::move(stated.equation)),
-      conditions(std::move(stated.conditions)), warnings(std::move(stated.warnings)) {
-  const Scope &scope = equation.scope();
+Setup<dim>::Setup(const Settings &settings, StatedSystem<dim> stated)
+    : epsilon(stated.system[0].scope().at("eps")), system(std::move(stated.system)),
+      conditions(std::move(stated.conditions)), references(system.size()),
+      warnings(std::move(stated.warnings)) {
+  const Scope &scope = system[0].scope();
   Faults faults;
   for (const NamedFormula &given : settings.output.integrals)
     faults.check([&] { add_integral(given); });
-  faults.check([&] {
-    GivenSolution<dim> given = given_solution(equation, settings.problem);
-    reference = std::move(given.reference);
-    warnings.insert(warnings.end(), given.warnings.begin(), given.warnings.end());
-  });
+  for (const Equation<dim> &equation : system)
+    faults.check([&] {
+      GivenSolution<dim> given = given_solution(equation, settings.problem);
+      references[equation.number()] = std::move(given.reference);
+      warnings.insert(warnings.end(), given.warnings.begin(), given.warnings.end());
+    });
   for (const auto &entry : settings.output.probes)
     faults.check([&] {
       probes.push_back(
-          {read_point<dim>(entry, scope), read_inner_point(entry, scope, equation.domain())});
+          {read_point<dim>(entry, scope), read_inner_point(entry, scope, system.domain())});
     });
   for (const auto &line : settings.output.lines)
-    faults.check([&] { lines.emplace_back(line, scope, equation.domain()); });
-  if (equation.is_transient())
-    faults.check([&] { check_earlier_times(equation, integrals, settings.time.end); });
-  if (const double tolerance = settings.mesh.tolerance; equation.is_transient())
+    faults.check([&] { lines.emplace_back(line, scope, system.domain()); });
+  if (const double tolerance = settings.mesh.tolerance; settings.time.is_on()) {
+    faults.check([&] { check_earlier_times(system, integrals, settings.time.end); });
     faults.check([&] {
-      time_cuts(equation, settings.time.end, tolerance > 0 ? tolerance : settings.time.tolerance);
+      time_cuts(system, settings.time.end, tolerance > 0 ? tolerance : settings.time.tolerance);
     });
-  faults.check([&] { check_support(settings, equation); });
-  faults.check([&] { most_bytes = check_meshes(settings, equation); });
+  }
+  faults.check([&] { check_support(settings, system); });
+  faults.check([&] { most_bytes = check_meshes(settings, system); });
   faults.throw_if_any();
-
-  if (const auto warning = unaccounted_well(equation))
-    warnings.push_back(*warning);
-  if (settings.mesh.tolerance > 0)
-    if (const auto warning = boundary_error_warning(equation, settings.mesh.tolerance))
-      warnings.push_back(settings.mesh.tolerance_entry.message(*warning));
+  for (const Equation<dim> &equation : system) {
+    for (const auto &warning : {unaccounted_well(equation), well_of_pressure(equation, system)})
+      if (warning)
+        warnings.push_back(*warning);
+    if (settings.mesh.tolerance > 0)
+      if (const auto warning = boundary_error_warning(equation, settings.mesh.tolerance))
+        warnings.push_back(settings.mesh.tolerance_entry.message(*warning));
+  }
 }
 
 template <int dim>
 void Setup<dim>::add_integral(const NamedFormula &given) {
-  const Scope &scope = equation.scope();
-  const bool uses_u = integrals.emplace_back(given, scope, equation.domain()).formula.uses("u");
+  const Scope &scope = system[0].scope();
+  const bool uses_u =
+      integrals.emplace_back(given, scope, system.domain()).formula.uses("u") && !scope.has_names;
   if (uses_u && scope.count("u") > 0)
     warnings.push_back(given.formula.message(
         "u is the constant of that name here, and not the solution. Rename the constant."));

@@ -44,7 +44,6 @@ public:
   }
 
   const Settings &settings() const override { return given; }
-  std::vector<std::string> coordinates() const override { return coordinate_names(dim); }
 
   std::vector<std::string> warnings() const override {
     std::vector<std::string> all = given.warnings;
@@ -69,11 +68,17 @@ public:
       expect_memory_use(setup.most_bytes);
       const auto progress = [&](const std::string &round) {
         if (listener != nullptr)
-          listener->progress("reference" + setup.equation.for_epsilon() + ": " + round, dim > 1);
+          listener->progress("reference" + setup.system[0].for_epsilon() + ": " + round, dim > 1);
       };
-      if (!setup.reference || given.errors.has_numerical_reference) {
-        auto computed = computed_reference(setup.equation, setup.integrals, given, progress);
-        setup.reference = std::move(computed.reference);
+      References<dim> &references = setup.references;
+      if (given.errors.has_numerical_reference)
+        references.assign(references.size(), std::nullopt);
+      if (!std::all_of(references.begin(), references.end(),
+                       [](const auto &one) { return one.has_value(); })) {
+        auto computed = computed_reference(setup.system, setup.integrals, given, progress);
+        for (std::size_t k = 0; k < computed.references.size(); ++k)
+          if (!references[k])
+            references[k] = std::move(computed.references[k]);
         remarks.insert(remarks.end(), computed.remarks.begin(), computed.remarks.end());
       }
       for (const auto &remark : std::exchange(remarks, {}))
@@ -86,7 +91,7 @@ public:
                              with_plots && is_plotted(given, i, k) && round == given.mesh.rounds,
                              round, adapted_mesh});
       run_cases(cases);
-      setup.reference.reset();
+      references.clear();
     }
     return ranks::broadcast_flag(all_ok);
   }
@@ -104,7 +109,8 @@ private:
         continue;
       const std::size_t own = first + ranks::own() % at_once;
       CaseProducts products = own < cases.size() ? solve_with_progress(cases[own]) : CaseProducts();
-      save_if_shared(products.result.name, products.grid);
+      if (products.grid)
+        save_if_shared(products.rows[0].name, products.grid);
       for (unsigned rank = 0; rank < std::min(at_once, cases.size() - first); ++rank) {
         CaseProducts fetched = fetch_products(rank, products);
         on_first_rank([&] { record(std::move(fetched)); });
@@ -165,14 +171,15 @@ private:
   }
 
   void record(CaseProducts products) {
-    if ((given.mesh.rounds > 0 ? products.result.round : products.result.mesh) > 0 &&
-        given.mesh.tolerance == 0)
-      add_rates(products.result, previous, dim);
+    ResultRows &rows = products.rows;
+    if ((given.mesh.rounds > 0 ? rows[0].round : rows[0].mesh) > 0 && given.mesh.tolerance == 0)
+      for (std::size_t k = 0; k < rows.size(); ++k)
+        add_rates(rows[k], previous[k], dim);
     for (const auto &[topic, remark] : products.remarks)
       tell(topic, remark);
-    previous = products.result;
+    previous = rows;
     ++recorded;
-    all_ok = all_ok && previous.is_ok();
+    all_ok = all_ok && previous[0].is_ok();
     listener->record(std::move(products));
   }
 
@@ -181,7 +188,7 @@ private:
   std::shared_ptr<Mesh<dim>> adapted_mesh;
   Listener *listener = nullptr;
   std::set<std::string> topics;
-  ResultRow previous;
+  ResultRows previous;
   std::size_t recorded = 0;
   bool all_ok = true;
 };

@@ -10,6 +10,17 @@ template <int dim>
 std::string obstacle_for(const WeakForm<dim> &form, const Settings &settings,
                          const Equation<dim> &equation) {
   const TestSpace test_space = form.test_space();
+  if (form.is_flux_corrected() &&
+      (settings.problem.equations.size() > 1 || equation.needs().any() ||
+       (settings.time.is_on() && !equation.is_transient())))
+    return "keeps the bounds of a single equation's maximum principle, which coupled unknowns do "
+           "not obey. Use supg, galerkin or spls";
+  if (test_space == TestSpace::bubbles && equation.needs().any())
+    return "sizes its bubbles by the flow on each edge, where other unknowns have no one gradient, "
+           "and so takes no coupling. Use supg, galerkin or spls";
+  if (form.least_squares().is_free_at_inflow && equation.velocity_needs_others())
+    return "cannot know the inflow of a velocity that comes from other unknowns. Use Test boundary "
+           "= dirichlet";
   if (form.is_flux_corrected() && equation.free_mode() != FreeMode::none)
     return "cannot take a Total. Use supg";
   if (form.is_flux_corrected() && equation.has_storage_law())
@@ -25,7 +36,7 @@ std::string obstacle_for(const WeakForm<dim> &form, const Settings &settings,
   if (test_space == TestSpace::saddle_point && equation.free_mode() != FreeMode::none)
     return "cannot take a Total, since least squares conserve nothing in a closed system. Use supg";
   if (const LeastSquares space = form.least_squares();
-      test_space == TestSpace::saddle_point && equation.has_fluxes()) {
+      test_space == TestSpace::saddle_point && equation.has_fluxes() && !equation.is_pointwise()) {
     if (space.norm_holds_v)
       return "gives Fluxes that balance only if its Test norm holds no v. Use supg";
     if (space.is_free_at_inflow ? pinned_facets(equation, true).empty()
@@ -62,11 +73,8 @@ std::string obstacle_for_tolerance(const Equation<dim> &equation) {
   return {};
 }
 
-} // namespace
-
 template <int dim>
-void check_support(const Settings &settings, const Equation<dim> &equation) {
-  Faults faults;
+void check_equation(const Settings &settings, const Equation<dim> &equation, Faults &faults) {
   const DiscretizationSettings &given = settings.discretization;
   for (const auto &name : given.methods)
     faults.check([&] {
@@ -79,25 +87,38 @@ void check_support(const Settings &settings, const Equation<dim> &equation) {
       settings.mesh.tolerance > 0 && !obstacle.empty())
     faults.add(settings.mesh.tolerance_entry.message(obstacle));
   if (settings.errors.stability_constants &&
-      (equation.is_nonlinear() || equation.is_transient() || equation.is_conservative() ||
+      (equation.has_laws() || settings.time.is_on() || equation.is_conservative() ||
        !equation.domain().is_cartesian() || equation.domain().is_periodic() ||
        equation.free_mode() != FreeMode::none))
     faults.add(
         settings.errors.stability_entry.message("is for steady, linear problems in advective form "
                                                 "and Cartesian coordinates, without Periodic or "
                                                 "Total"));
-  if (settings.output.matrices &&
-      (equation.is_transient() || equation.free_mode() != FreeMode::none))
+  if (settings.output.matrices && (settings.time.is_on() || equation.free_mode() != FreeMode::none))
     faults.add(settings.output.matrices_entry.message("is for steady problems without a Total"));
-  if (settings.mesh.rounds > 0 && (equation.is_transient() || settings.mesh.tolerance > 0))
+  if (settings.mesh.rounds > 0 && (settings.time.is_on() || settings.mesh.tolerance > 0))
     faults.add(settings.mesh.rounds_entry.message("is for steady problems without a Tolerance"));
-  if ((equation.is_nonlinear() || equation.is_transient()) && !given.load_delta.text.empty())
+  if ((equation.has_laws() || settings.time.is_on()) && !given.load_delta.text.empty())
     faults.add(given.load_delta.message(
         "is for steady, linear problems, whose load is a term of its own"));
+}
+
+} // namespace
+
+template <int dim>
+void check_support(const Settings &settings, const System<dim> &system) {
+  Faults faults;
+  for (const Equation<dim> &equation : system)
+    check_equation(settings, equation, faults);
+  const bool is_one = system.size() == 1 && !system.is_coupled();
+  if (settings.errors.stability_constants && !is_one)
+    faults.add(settings.errors.stability_entry.message("is for a single equation"));
+  if (settings.output.matrices && !is_one)
+    faults.add(settings.output.matrices_entry.message("is for a single equation"));
   faults.throw_if_any();
 }
 
-#define INSTANTIATE(dim) template void check_support(const Settings &, const Equation<dim> &);
+#define INSTANTIATE(dim) template void check_support(const Settings &, const System<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

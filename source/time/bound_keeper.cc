@@ -92,16 +92,16 @@ double BoundKeeper<dim>::widened(double bound, double sign) {
     if (distance == 0)
       break;
     pushed = bound;
-    bound += sign * (std::isnan(distance)                 ? HUGE_VAL
-                     : semi_discrete.now().is_nonlinear() ? std::min(distance, size)
-                                                          : distance);
+    bound += sign * (std::isnan(distance)             ? HUGE_VAL
+                     : semi_discrete.now().has_laws() ? std::min(distance, size)
+                                                      : distance);
     // Under a converging flow 0 is a bound, and no number beside it is.
     if (pushed != 0 && bound / pushed < secant_rounding)
       bound = 0;
     size = std::max(size, std::abs(bound));
   }
   constexpr double precision = 1e-11; // near rounding, since u may overshoot by what is left
-  while (semi_discrete.now().is_nonlinear() && std::abs(bound - pushed) > precision * size) {
+  while (semi_discrete.now().has_laws() && std::abs(bound - pushed) > precision * size) {
     const double middle = (pushed + bound) / 2;
     (distance_to_bound(middle, sign, size) > 0 ? pushed : bound) = middle;
   }

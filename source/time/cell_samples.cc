@@ -13,21 +13,21 @@ CellSamples<dim>::CellSamples(const Equation<dim> &equation, const CellAssembler
     const Position<dim> x = geometry.position((*cell.unit_points)[q]);
     samples.push_back(
         {x, equation.coefficients_at(x), cell.coefficients[q], assembler.flux_loads()[q]});
+    if (equation.needs().any())
+      equation.apply_laws(x, assembler.state(q), samples.back().given);
   }
   for (const Shape<dim> &shape : cell.trial.entries) {
     trial.push_back(shape.value);
     trial.insert(trial.end(), array_of(shape.gradient), array_of(shape.gradient) + dim);
   }
-  const bool has_diffusion_law = equation.diffusion().has_law();
-  for (int d = 0; d < dim; ++d)
-    if (has_diffusion_law || (equation.is_conservative() && equation.velocity(d).law))
-      weighted_test = cell.test;
+  if (has_moving_flux(equation))
+    weighted_test = cell.test;
   for (std::size_t k = 0; k < weighted_test.entries.size(); ++k) {
     weighted_test.entries[k].value *= cell.weights[k / rows];
     weighted_test.entries[k].gradient *= cell.weights[k / rows];
     is_stabilised = is_stabilised || weighted_test.entries[k].value != source_weights[k];
   }
-  if (has_diffusion_law && is_stabilised) {
+  if ((equation.diffusion().has_law() || equation.needs_hessians()) && is_stabilised) {
     Shapes<dim> shapes;
     assembler.get_plain_trial(shapes);
     for (const Shape<dim> &shape : shapes.entries)
@@ -44,8 +44,10 @@ double CellSamples<dim>::laplacian_at(std::size_t q, const double *u) const {
 }
 
 template <int dim>
-State<dim> CellSamples<dim>::state_at(std::size_t q, const double *u) const {
-  State<dim> state;
+template <typename Function>
+void CellSamples<dim>::evaluate(std::size_t q, const double *u, Function &state) const {
+  state.u = 0;
+  state.gradient = {};
   const double *shape = &trial[q * columns * (dim + 1)];
   for (unsigned j = 1; j < columns; ++j) {
     shape += dim + 1;
@@ -55,7 +57,6 @@ State<dim> CellSamples<dim>::state_at(std::size_t q, const double *u) const {
       state.gradient[d] += rise * shape[d + 1];
   }
   state.u += u[0];
-  return state;
 }
 
 // Of f - b.grad u - c u, for which the laws' values will do.
@@ -63,7 +64,7 @@ template <int dim>
 double CellSamples<dim>::remainder_of_source(const Equation<dim> &equation, const Sample &sample,
                                              const State<dim> &state) const {
   const auto value = [&](const Field<dim> &field, double fixed) {
-    return field.law ? field.law->template value<dim>(sample.x, state) : fixed;
+    return equation.moves(field) ? field.law->template value<dim>(sample.x, state) : fixed;
   };
   const Coefficients<dim> &k = sample.linearised;
   double sum = value(equation.source(), sample.given.f) - k.f -
@@ -106,9 +107,16 @@ void CellSamples<dim>::add_flux_remainder(const Equation<dim> &equation, std::si
 
 template <int dim>
 void CellSamples<dim>::add_remainder(const Equation<dim> &equation, const double *u,
-                                     double *residual) const {
+                                     const Others &others, double *residual) const {
+  State<dim> state;
+  state.others.resize(others.size());
   for (std::size_t q = 0; q < samples.size(); ++q) {
-    const State<dim> state = state_at(q, u);
+    evaluate(q, u, state);
+    for (std::size_t k = 0; k < others.size(); ++k)
+      if (!others[k].empty()) {
+        evaluate(q, others[k].data(), state.others[k]);
+        state.others[k].hessian[0][0] = laplacian_at(q, others[k].data());
+      }
     if (weighted_test.count > 0) {
       add_flux_remainder(equation, q, state, laplacian_at(q, u), residual);
       continue;

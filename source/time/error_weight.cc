@@ -1,20 +1,34 @@
 #include <layerfem/time/error_weight.h>
 
+#include <layerfem/assembly/cell_function.h>
+
 namespace layerfem {
 
 template <int dim>
-ErrorWeight unit_weight_of(const Equation<dim> &equation) {
+ErrorWeight unit_weight_of(const Equation<dim> &equation, const Solution<dim> &solution) {
   ErrorWeight least{HUGE_VAL, HUGE_VAL};
-  for (const auto &point : equation.domain().inner_points()) {
-    const auto x = position_of(point);
-    const Tensor<2, dim> a = equation.diffusion().at(x);
-    const double m = equation.capacity_at(x, equation.typical() ? equation.typical()->u : 0);
+  const auto include = [&](const Position<dim> &x, const State<dim> &state) {
+    const Coefficients<dim> k = equation.given_at(x, state);
+    const double m = equation.capacity_at(x, state);
     for (int d = 0; d < dim; ++d) {
-      least.spread = std::min(least.spread, m > 0 ? std::sqrt(a[d][d] / m) : 0);
-      least.layer = std::min(least.layer, a[d][d] / equation.velocity_at(x).norm());
+      least.spread = std::min(least.spread, m > 0 && k.a[d][d] > 0 ? std::sqrt(k.a[d][d] / m) : 0);
+      least.layer = std::min(least.layer, k.a[d][d] / k.b.norm());
     }
+  };
+  if (equation.needs().none()) {
+    for (const auto &point : equation.domain().inner_points())
+      include(position_of(point), {equation.typical()});
+    return least;
   }
-  return least;
+  const Mesh<dim> &mesh = solution.spaces->mesh();
+  CellFunction<dim> u(solution);
+  for (unsigned cell = 0; cell < mesh.n_cells(); ++cell) {
+    u.reinit(cell);
+    include(position_of(mesh.geometry(cell).centre()),
+            u.flat(equation.typical(), mesh.geometry(cell)));
+  }
+  return {dealii::Utilities::MPI::min(least.spread, mesh.communicator()),
+          dealii::Utilities::MPI::min(least.layer, mesh.communicator())};
 }
 
 template <int dim>
@@ -38,7 +52,7 @@ std::vector<double> node_weights(const ErrorWeight &weight, const Discs<dim> &di
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template ErrorWeight unit_weight_of(const Equation<dim> &);                                      \
+  template ErrorWeight unit_weight_of(const Equation<dim> &, const Solution<dim> &);               \
   template std::vector<double> node_weights(const ErrorWeight &, const Discs<dim> &,               \
                                             const Space<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)

@@ -39,15 +39,25 @@ Grid<dim> refined_toward(double goal, const Solution<dim> &solution,
 } // namespace
 
 template <int dim>
-void Integrator<dim>::enter(std::shared_ptr<const Spaces<dim>> spaces) {
-  stepper.reset();
-  now.spaces = std::move(spaces);
-  if (now.residual)
-    now.residual->w.assign(now.spaces->test().relevant.n_elements(), 0);
-  const bool keeps_bounds = method.form->is_flux_corrected();
-  stepper.emplace(equation, stepping, now.spaces, problem.grid || keeps_bounds);
+void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &spaces) {
+  steppers.clear();
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    now[k].spaces = spaces[k];
+    if (now[k].residual)
+      now[k].residual->w.assign(spaces[k]->test().relevant.n_elements(), 0);
+    equations[k] = &system[k];
+  }
+  const bool keeps_bounds = method.is_flux_corrected();
+  for (const auto &group : system.groups()) {
+    if (system[group[0]].is_still())
+      continue;
+    const Stepper<dim> &stepper =
+        steppers.emplace_back(system.part(group), stepping, now, problem.grid || keeps_bounds);
+    for (std::size_t i = 0; i < group.size(); ++i)
+      equations[group[i]] = &stepper.equation(i);
+  }
   if (keeps_bounds)
-    keeper.emplace(equation, now.spaces, *method.form, problem.time.end);
+    keeper.emplace(system[0], spaces[0], method.form(system[0]), problem.time.end);
   steps_on_grid = 0;
 }
 
@@ -55,149 +65,259 @@ template <int dim>
 void Integrator<dim>::enter(const Grid<dim> &grid) {
   if (unknowns_on(grid, method.degree) > problem.most_unknowns)
     throw SolveFailure(Obstacle{Obstacle::size_limit, problem.most_unknowns});
-  enter(stepping.spaces(equation, mesh_on(grid)));
+  const auto mesh = mesh_on(grid);
+  std::vector<std::shared_ptr<const Spaces<dim>>> spaces;
+  for (const Equation<dim> &equation : system)
+    spaces.push_back(stepping.spaces(equation, mesh));
+  enter(spaces);
+}
+
+// The equations whose solutions are the unknowns at t = 0.
+template <int dim>
+System<dim> Integrator<dim>::initial_system() const {
+  std::vector<Equation<dim>> initial;
+  try {
+    for (const Equation<dim> &equation : system)
+      initial.push_back(equation.is_transient()
+                            ? equation.initial_projection()
+                            : equation.at(TimeCut::resolution * problem.time.end));
+  } catch (const InputError &error) {
+    throw SolveFailure(error.what());
+  }
+  return System<dim>(std::move(initial));
+}
+
+// It starts from the present values, and takes those of the other unknowns as given.
+template <int dim>
+void Integrator<dim>::solve_at_once(const System<dim> &all,
+                                    bool (*is_wanted)(const Equation<dim> &)) {
+  share();
+  typename System<dim>::Group places;
+  Iterates<dim> start;
+  for (std::size_t k = 0; k < system.size(); ++k)
+    if (is_wanted(system[k])) {
+      places.push_back(k);
+      start.push_back(iterate_at(now[k]));
+    }
+  if (places.empty())
+    return;
+  ResultList<dim> results = problem.steady.solve(all.part(places), stepping, start);
+  for (std::size_t i = 0; i < places.size(); ++i) {
+    const SolveReport<dim> &report = results[i].report;
+    if (report.obstacle)
+      throw SolveFailure("for " + all.part(places).names() + ": " + cause_of(report));
+    now[places[i]] = std::move(results[i].solution);
+    tracks[places[i]].last_solve = report.linear;
+    tracks[places[i]].corrections += report.nonlinear ? report.nonlinear->steps : 0;
+  }
+  share();
 }
 
 // Interpolation at the nodes would miss a spill that is smaller than a cell.
 template <int dim>
-void Integrator<dim>::project_initial_value() {
-  now.u.assign(now.spaces->trial().relevant.n_elements(), 0);
-  if (equation.has_initial_value()) {
-    const Equation<dim> projection = equation.initial_projection();
-    const auto galerkin = Discretization<dim>::by("galerkin", projection, method.degree);
-    now.u = problem.projector
-                .solve(projection, galerkin, galerkin.start(projection, now.spaces->shared()))
-                .solution.u;
-  }
+void Integrator<dim>::project_initial_values() {
+  const System<dim> initial = initial_system();
+  for (std::size_t k = 0; k < system.size(); ++k)
+    if (const Space<dim> &space = now[k].spaces->trial(); !system[k].is_transient())
+      now[k].u = interpolant(space, first_guess(system[k]));
+    else if (system[k].has_initial_value()) {
+      const auto galerkin = Discretization<dim>::by("galerkin", initial[k], method.degree);
+      now[k].u =
+          problem.steady
+              .solve(initial[k], galerkin, galerkin.start(initial[k], now[k].spaces->shared()))[0]
+              .solution.u;
+    } else
+      now[k].u.assign(space.relevant.n_elements(), 0);
   if (keeper)
-    keeper->correct(now.u, true);
-  sizes.calm_peak = sizes.now = sizes.peak = largest_of(now);
-  Bounds range = Bounds::nothing();
-  for (const double value : now.u)
-    range.include(value);
-  starts_flat = on_all_ranks(range, now.spaces->trial().ranks).width() <= flat_share * sizes.now;
-  averaged_size = sizes.mean_peak = 0;
-  note_size();
+    keeper->correct(now[0].u, true);
+  solve_at_once(initial, [](const Equation<dim> &equation) { return !equation.is_transient(); });
+
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    Track &track = tracks[k];
+    track.sizes.calm_peak = track.sizes.now = track.sizes.peak = largest_of(now[k]);
+    Bounds range = Bounds::nothing();
+    for (const double value : now[k].u)
+      range.include(value);
+    track.starts_flat =
+        system[k].is_transient() &&
+        on_all_ranks(range, now[k].spaces->trial().ranks).width() <= flat_share * track.sizes.now;
+    track.averaged_size = track.sizes.mean_peak = 0;
+    note_size(k);
+  }
+  find_unit_weights();
   find_stored();
-  if (!starts_flat) // the projection of u does not store what the initial value does
-    now = fitted_to_stored(resolution());
+  for (std::size_t k = 0; k < system.size(); ++k)
+    if (!tracks[k].starts_flat) // the projection of u does not store what the initial value does
+      now[k] = fitted_to_stored(k, resolution(k));
+  share();
+}
+
+// An unknown without a capacity has the errors of those that it follows.
+template <int dim>
+void Integrator<dim>::find_unit_weights() {
+  ErrorWeight least{HUGE_VAL, HUGE_VAL};
+  for (std::size_t k = 0; k < system.size() && problem.grid; ++k)
+    if (system[k].is_transient())
+      if (const ErrorWeight &own = tracks[k].unit_weight = unit_weight_of(system[k], now[k]);
+          own.spread > 0)
+        least = {std::min(least.spread, own.spread), std::min(least.layer, own.layer)};
+  for (std::size_t k = 0; k < system.size() && std::isfinite(least.spread); ++k)
+    if (!system[k].is_transient() && !system[k].is_given())
+      tracks[k].unit_weight = least;
 }
 
 // The resolution is lowered in stages that Newton's method can follow.
 template <int dim>
-Solution<dim> Integrator<dim>::fitted_to_stored(double last_resolution) const {
-  Solution<dim> fitted = now;
-  if (!equation.has_storage_law())
-    return fitted;
-  const auto galerkin = Discretization<dim>::by("galerkin", equation, method.degree);
-  Stepper<dim> fitter(equation, galerkin, galerkin.spaces(equation, now.spaces->shared()),
-                      problem.grid.has_value());
+Solution<dim> Integrator<dim>::fitted_to_stored(std::size_t k, double last_resolution) const {
+  if (resolution(k) == 0)
+    return now[k];
+  Solutions<dim> fitted = now;
+  const auto galerkin = Discretization<dim>::by("galerkin", system[k], method.degree);
+  fitted[k].spaces = galerkin.spaces(system[k], now[k].spaces->shared());
+  Stepper<dim> fitter(system[k], galerkin, fitted, problem.grid.has_value());
   TimeStep instant{0, TimeCut::resolution * problem.time.end};
   instant.start = std::max(time - TimeCut::doubt(time), instant.length);
+  instant.of.resize(system.size());
+  StageAccuracy &asked = instant.of[k];
   try {
-    for (instant.resolution = resolution(); instant.resolution >= last_resolution;
-         instant.resolution /= resolution_stride) {
-      instant.noise = instant.resolution;
-      instant.accuracy = instant.resolution / resolution_stride;
+    for (asked.resolution = resolution(k); asked.resolution >= last_resolution;
+         asked.resolution /= resolution_stride) {
+      asked.noise = asked.resolution;
+      asked.accuracy = asked.resolution / resolution_stride;
       fitter.fit_to_stored(fitted, instant);
     }
   } catch (const SolveFailure &) { // the last fit stands, and nothing is lost that is stored
   }
-  return fitted;
+  fitted[k].spaces = now[k].spaces;
+  return fitted[k];
 }
 
 template <int dim>
 void Integrator<dim>::show_what_is_stored() {
-  if (!problem.grid && equation.has_storage_law())
-    now.u = fitted_to_stored(finest_resolution * sizes.scale()).u;
+  for (std::size_t k = 0; k < system.size() && !problem.grid; ++k)
+    now[k].u = fitted_to_stored(k, finest_resolution * tracks[k].sizes.scale()).u;
+  share();
 }
 
 template <int dim>
 void Integrator<dim>::fit_initial_grid() {
-  const Equation<dim> projection = equation.initial_projection();
+  const System<dim> initial = initial_system();
   const std::vector<double> &outputs = problem.time.outputs;
-  const ErrorWeight weight = weight_at(0, outputs[outputs[0] > 0 ? 0 : 1]);
-  for (Grid<dim> grid = problem.grid->start_for(projection);;) {
+  for (Grid<dim> grid = problem.grid->start_for(initial);;) {
     problem.on_stage("fitting the mesh to the initial value, at about " +
                      rounded_text(unknowns_on(grid, method.degree), 2) + " unknowns");
     enter(grid);
-    project_initial_value();
-    const auto indicators =
-        problem.grid->indicators(projection, problem.grid->errors().series(now), weight);
-    const double limit = indicator_share * threshold * sizes.scale();
-    worst_indicator = worst_of(indicators);
-    if (worst_indicator <= share_to_move * limit)
+    project_initial_values();
+    const SeriesList<dim> all = problem.grid->errors().series(now);
+    Indicators<dim> indicators;
+    for (std::size_t k = 0; k < system.size(); ++k) {
+      const auto own = problem.grid->indicators(initial[k], all,
+                                                weight_at(k, 0, outputs[outputs[0] > 0 ? 0 : 1]));
+      tracks[k].worst_indicator = worst_of(own);
+      include_worst(indicators, own,
+                    tracks[k].is_watched ? indicator_share * threshold * tracks[k].sizes.scale()
+                                         : HUGE_VAL);
+    }
+    if (worst_of(indicators) <= share_to_move)
       return;
-    grid = refined_toward(share_after_moving * limit, now, indicators, Obstacle::initial_jump);
+    grid = refined_toward(share_after_moving, now[0], indicators, Obstacle::initial_jump);
   }
 }
 
 template <int dim>
 void Integrator<dim>::move_to(const Grid<dim> &grid) {
-  const auto old_spaces = now.spaces;
-  const bool has_slope =
-      dealii::Utilities::MPI::max(now.du_dt.size(), old_spaces->trial().ranks) > 0;
+  const Solutions<dim> old = now;
   enter(grid);
   if (steps == 0)
-    return project_initial_value();
+    return project_initial_values();
   const ErrorMeasure<dim> &errors = problem.grid->errors();
-  const auto u = errors.series({old_spaces, now.u});
-  now.u = transferred<dim>(u, now.spaces->trial(), equation);
-  now.du_dt =
-      has_slope && !equation.has_storage_law()
-          ? transferred<dim>(errors.series({old_spaces, now.du_dt}), now.spaces->trial(), equation)
-          : std::vector<double>();
-  find_stored(&u);
+  const SeriesList<dim> all = errors.series(old);
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    const Space<dim> &space = now[k].spaces->trial();
+    const bool keeps_slope = dealii::Utilities::MPI::max(old[k].du_dt.size(), space.ranks) > 0 &&
+                             !system.has_any(&Equation<dim>::has_storage_law);
+    now[k].u = transferred<dim>(all[k], space, system[k]);
+    now[k].du_dt = keeps_slope
+                       ? transferred<dim>(errors.series(Solution<dim>{old[k].spaces, old[k].du_dt}),
+                                          space, system[k])
+                       : std::vector<double>();
+  }
+  solve_at_once(system, [](const Equation<dim> &equation) { return equation.is_still(); });
+  find_stored(&all);
 }
 
 // What is stored outlasts a jump of the data, so it is taken just before the present time.
 template <int dim>
-void Integrator<dim>::find_stored(const GridSeries<dim> *on_last_grid) {
-  if (!equation.has_storage_law())
-    return;
-  StoredAmount<dim> &amount = stepper->stored_amount(time - TimeCut::doubt(time), resolution());
-  const Equation<dim> &then = stepper->equation();
-  now.stored = steps > 0 ? amount.of(*then.capacity()->law, now.u) : amount.initial(then);
-  if (on_last_grid != nullptr)
-    amount.keep_totals(then, *on_last_grid, now.u, now.stored);
+void Integrator<dim>::find_stored(const SeriesList<dim> *on_last_grid) {
+  for (Stepper<dim> &stepper : steppers)
+    for (std::size_t i = 0; i < stepper.size(); ++i) {
+      const Equation<dim> &then = stepper.equation(i);
+      if (!then.has_storage_law())
+        continue;
+      const unsigned k = then.number();
+      StoredAmount<dim> &amount =
+          stepper.stored_amount(i, time - TimeCut::doubt(time), resolution(k));
+      const Law &law = *then.capacity()->law;
+      now[k].stored = steps > 0 || !law.others.empty() ? amount.of(law, now[k].u, now[k].others)
+                                                       : amount.initial(then);
+      if (on_last_grid != nullptr && law.others.empty())
+        amount.keep_totals(then, (*on_last_grid)[k], now[k].u, now[k].stored);
+    }
 }
 
 template <int dim>
-auto Integrator<dim>::check_cells(const Solution<dim> &next, const ErrorWeight &weight)
+auto Integrator<dim>::check_cells(const StepResults<dim> &next, double reached, double output)
     -> CellVerdict {
   const ErrorMeasure<dim> &errors = problem.grid->errors();
-  const auto u = errors.series(next);
-  const auto indicators = problem.grid->indicators(stepper->equation(), u, weight);
-  const double size = errors.discs.has_any(true) ? errors.size(u) : largest_of(next);
-  const double allowed = threshold * sizes.scale_for(size);
-  const double limit = std::clamp(judge.waves.largest_indicator, least_wave_share * allowed,
-                                  indicator_share * allowed);
-  const double goal = share_after_moving * limit;
+  SeriesList<dim> all;
+  for (const StepResult<dim> &own : next.of)
+    all.push_back(errors.series(own.solution));
+  Indicators<dim> indicators; // as shares of the limits
+  std::vector<CellLimit> limits;
+  std::vector<std::array<double, 2>> found; // by unknown, its size and its worst indicator
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    const Track &track = tracks[k];
+    const ErrorWeight weight = weight_at(k, reached, output);
+    const auto own = problem.grid->indicators(*equations[k], all, weight);
+    const double size =
+        errors.discs.has_any(true) ? errors.size(all[k]) : largest_of(next.of[k].solution);
+    const double allowed = track.is_watched ? threshold * track.sizes.scale_for(size) : HUGE_VAL;
+    limits.push_back({std::clamp(track.judge.waves.largest_indicator, least_wave_share * allowed,
+                                 indicator_share * allowed),
+                      weight});
+    include_worst(indicators, own, limits.back().limit);
+    found.push_back({size, worst_of(own)});
+  }
+  const Solution<dim> &any = next.of[0].solution;
   const double worst = worst_of(indicators);
-  if (worst > limit)
-    return {false, refined_toward(goal, next, indicators, Obstacle::thin_front)};
-  worst_indicator = std::max(worst, resolution() / 4);
-  sizes.now = size;
-  const bool is_due = worst > share_to_move * limit;
+  if (worst > 1)
+    return {false, refined_toward(share_after_moving, any, indicators, Obstacle::thin_front)};
+
+  for (std::size_t k = 0; k < system.size(); ++k) {
+    tracks[k].worst_indicator = std::max(found[k][1], resolution(k) / 4);
+    tracks[k].sizes.now = found[k][0];
+  }
+  const bool is_due = worst > share_to_move;
   if (!is_due && ++steps_on_grid % steps_to_coarsen != 0)
     return {true};
-  Grid<dim> moved = problem.grid->moved(u, indicators, goal, method.degree, weight);
+  Grid<dim> moved = problem.grid->moved(all, indicators, share_after_moving, method.degree, limits);
   if (!is_due &&
-      unknowns_on(moved, 1) > worthwhile_coarsening * unknowns_on(grid_of(next.spaces->mesh()), 1))
+      unknowns_on(moved, 1) > worthwhile_coarsening * unknowns_on(grid_of(any.spaces->mesh()), 1))
     return {true};
   return {true, std::move(moved)};
 }
 
 #define INSTANTIATE(dim)                                                                           \
-  template void Integrator<dim>::enter(std::shared_ptr<const Spaces<dim>>);                        \
+  template void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &);   \
   template void Integrator<dim>::enter(const Grid<dim> &);                                         \
-  template void Integrator<dim>::project_initial_value();                                          \
-  template void Integrator<dim>::find_stored(const GridSeries<dim> *);                             \
+  template void Integrator<dim>::project_initial_values();                                         \
+  template void Integrator<dim>::find_unit_weights();                                              \
+  template void Integrator<dim>::find_stored(const SeriesList<dim> *);                             \
   template void Integrator<dim>::show_what_is_stored();                                            \
   template void Integrator<dim>::fit_initial_grid();                                               \
   template void Integrator<dim>::move_to(const Grid<dim> &);                                       \
-  template Integrator<dim>::CellVerdict Integrator<dim>::check_cells(const Solution<dim> &,        \
-                                                                     const ErrorWeight &);
+  template Integrator<dim>::CellVerdict Integrator<dim>::check_cells(const StepResults<dim> &,     \
+                                                                     double, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -16,26 +16,27 @@ constexpr double most_widening = 4.01, most_narrowing = 1.01 / 4;
 } // namespace
 
 template <int dim>
-MovingGrid<dim>::MovingGrid(const Equation<dim> &equation, const Mesh<dim> &first, double tolerance,
+MovingGrid<dim>::MovingGrid(const System<dim> &system, const Mesh<dim> &first, double tolerance,
                             const std::vector<double> &times)
-    : is_periodic(equation.domain().is_periodic()), coarse(with_jumps(grid_of(first), equation)),
-      measure(equation, coarse, tolerance) {
+    : is_periodic(system.domain().is_periodic()), coarse(with_jumps(grid_of(first), system)),
+      measure(system, coarse, tolerance) {
   for (const double time : times) {
-    const Equation<dim> now = equation.at(time);
+    const System<dim> now = system.at(time);
     coarse = start_for(now);
-    measure.include({now, coarse, tolerance});
+    measure.include(ErrorMeasure<dim>(now, coarse, tolerance).discs);
   }
 }
 
 template <int dim>
-Grid<dim> MovingGrid<dim>::start_for(const Equation<dim> &data) const {
+Grid<dim> MovingGrid<dim>::start_for(const System<dim> &data) const {
   return with_jumps(coarse, data);
 }
 
 template <int dim>
-Indicators<dim> MovingGrid<dim>::indicators(const Equation<dim> &now, const GridSeries<dim> &u,
+Indicators<dim> MovingGrid<dim>::indicators(const Equation<dim> &now, const SeriesList<dim> &all,
                                             const ErrorWeight &weight) const {
-  Indicators<dim> errors = measure.indicators(now, u);
+  const GridSeries<dim> &u = all[0];
+  Indicators<dim> errors = measure.indicators(now, all);
   for (unsigned cell = 0; cell < errors.size() && weight.spread > 0; ++cell) {
     const auto widths = u.grid->geometry(cell).widths();
     const Patch<dim> &patch = u.grid->patch(cell);
@@ -47,12 +48,12 @@ Indicators<dim> MovingGrid<dim>::indicators(const Equation<dim> &now, const Grid
 }
 
 template <int dim>
-Grid<dim> MovingGrid<dim>::moved(const GridSeries<dim> &u, const Indicators<dim> &indicators,
+Grid<dim> MovingGrid<dim>::moved(const SeriesList<dim> &all, const Indicators<dim> &indicators,
                                  double goal, unsigned degree,
-                                 const ErrorWeight & /*weight*/) const {
+                                 const std::vector<CellLimit> & /*limits*/) const {
   std::vector<Demand<dim>> demands;
   for (unsigned cell = 0; cell < indicators.size(); ++cell) {
-    const Patch<dim> &patch = u.grid->patch(cell);
+    const Patch<dim> &patch = all[0].grid->patch(cell);
     const bool may_move = indicators[cell].worst() > goal / front_range;
     Demand<dim> demand{may_move ? widened(patch, room_to_move) : middle_of(patch), {}, true};
     for (int d = 0; d < dim; ++d)

@@ -47,42 +47,47 @@ std::vector<double> bisected_while(const std::vector<double> &grid, const Test &
 
 // A jump that stays gets a node. Features that move get theirs when the solution asks for them.
 template <>
-MovingGrid<1>::MovingGrid(const Equation<1> &equation, const Mesh<1> & /*first*/, double tolerance,
+MovingGrid<1>::MovingGrid(const System<1> &system, const Mesh<1> & /*first*/, double tolerance,
                           const std::vector<double> &times)
-    : is_periodic(equation.domain().is_periodic()),
-      coarse(with_features(box_nodes(equation, {}, coarse_cells, 1), equation)),
-      measure(equation, coarse, tolerance) {
+    : is_periodic(system.domain().is_periodic()),
+      coarse(with_features(box_nodes(system, {}, coarse_cells, 1), system)),
+      measure(system, coarse, tolerance) {
   for (const double time : times)
-    coarse =
-        with_nodes(coarse, merged(data_jumps(equation), data_jumps(equation.at(time))), same_node);
+    coarse = with_nodes(coarse, merged(jumps_of(system), jumps_of(system.at(time))), same_node);
 }
 
 template <>
-NodeList MovingGrid<1>::start_for(const Equation<1> &data) const {
+NodeList MovingGrid<1>::start_for(const System<1> &data) const {
   return with_nodes(coarse, with_features({coarse.front(), coarse.back()}, data), same_node);
 }
 
 template <>
-Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const Profile &u,
+Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const SeriesList<1> &all,
                                         const ErrorWeight &weight) const {
-  Indicators<1> errors = measure.indicators(now, u);
+  Indicators<1> errors = measure.indicators(now, all);
   for (std::size_t cell = 0; cell < errors.size(); ++cell)
-    errors[cell].along[0] *= weight(u.width(cell));
+    errors[cell].along[0] *= weight(all[0].width(cell));
   return errors;
 }
 
 // The interpolation error on a wider cell shows whether that would do. Its indicator cannot be
 // guessed from those of its parts, which may be mere noise.
 template <>
-NodeList MovingGrid<1>::moved(const Profile &u, const Indicators<1> &indicators, double goal,
-                              unsigned degree, const ErrorWeight &weight) const {
+NodeList MovingGrid<1>::moved(const SeriesList<1> &all, const Indicators<1> &indicators,
+                              double goal, unsigned degree,
+                              const std::vector<CellLimit> &limits) const {
+  const Profile &u = all[0];
   std::vector<Need> needs;
   const auto add_need = [&](double left, double right, double width, bool may_move) {
     const double room = may_move ? spare_cells * width : 0;
     needs.push_back({left - room, right + room, width});
   };
   bisected_while(coarse, [&](double left, double right) {
-    const double error = weight(right - left) * interpolation_error(u, left, right, degree - 2) / 2;
+    double error = 0;
+    for (std::size_t k = 0; k < all.size() && error <= goal; ++k)
+      error = std::max(error, limits[k].weight(right - left) *
+                                  interpolation_error(all[k], left, right, degree - 2) / 2 /
+                                  limits[k].limit);
     if (error <= goal)
       add_need(left, right, right - left, error > goal / front_range_in_1d);
     return error > goal;

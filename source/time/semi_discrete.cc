@@ -15,12 +15,22 @@ template <int dim>
 bool can_sample(const Equation<dim> &equation, const Spaces<dim> &spaces, bool may_lag) {
   for (int d = 0; d < dim && !may_lag; ++d)
     if (const auto &f = equation.source().law;
-        equation.velocity(d).law || (f && f->formula.depends_on(dim + 1 + d)))
+        equation.moves(equation.velocity(d)) || (f && f->formula.depends_on(dim + 1 + d)))
       return false;
-  if (equation.diffusion().has_law())
+  if (has_moving_flux(equation) && equation.diffusion().has_law())
     for (int d = 0; d < dim; ++d)
       if (!equation.diffusion().is_scalar() || !(may_lag || equation.velocity(d).is_zero()))
         return false;
+  bool has_moving_cuts = false; // that the assembler cannot tell beforehand
+  equation.for_operator_fields([&](const Field<dim> &field, const auto & /*set*/) {
+    has_moving_cuts =
+        has_moving_cuts || (&field != &equation.reaction() && equation.moves(field) &&
+                            !field.law->others.empty() && field.law->formula.has_switches());
+  });
+  if (has_moving_cuts || (dim > 1 && has_moving_flux(equation) && equation.needs_hessians()) ||
+      (equation.is_transient() && equation.moves(*equation.capacity()) &&
+       !equation.has_storage_law()))
+    return false;
   const double points = std::pow(2 * spaces.degree() + 2, dim);
   const double bytes =
       points * (2 * sizeof(Coefficients<dim>) + sizeof(Shape<dim>) * 2 * spaces.test().per_cell);
@@ -39,11 +49,16 @@ SemiDiscrete<dim>::SemiDiscrete(Equation<dim> given,
                                 const WeakForm<dim> &form, bool may_lag)
     : equation(std::move(given)), iterate{spaces}, assembler(equation, form, iterate),
       rows(spaces->test().per_cell), columns(spaces->trial().per_cell),
-      has_laws(!equation.inner_laws().empty() || equation.has_outer_law()),
+      has_laws(!equation.is_linear_in(equation.moving())),
       has_samples(has_laws && can_sample(equation, *spaces, may_lag)),
       records(spaces->mesh().n_cells() * rows * 2 * (columns + 1)),
       changes(spaces->mesh().n_cells()), are_closed(changes.size()),
       samples(has_samples ? changes.size() : 0), gathered(columns), sums(rows) {
+  if (equation.needs().any())
+    gathered_others = iterate.others = Others(equation.scope().unknowns->size());
+  if (!has_laws)
+    linear_couplings = couplings_for(equation, equation.moving());
+  couplings.resize(linear_couplings.empty() ? 0 : changes.size(), linear_couplings);
   for (const Index index : spaces->trial().by_cell)
     places.push_back(spaces->trial().relevant.index_within_set(index));
   if (equation.has_storage_law())
@@ -51,21 +66,37 @@ SemiDiscrete<dim>::SemiDiscrete(Equation<dim> given,
 }
 
 template <int dim>
+bool SemiDiscrete<dim>::set_other(unsigned other, const std::vector<double> &values) {
+  const bool is_new = !equation.moving()[other] && iterate.others[other] != values;
+  if (is_new || equation.moving()[other])
+    iterate.others[other] = values;
+  is_stale = is_stale || is_new;
+  return is_new;
+}
+
+template <int dim>
 std::vector<double> SemiDiscrete<dim>::state_of(std::vector<double> u) {
   if (stored) {
-    const std::vector<double> amounts = stored->of(*equation.capacity()->law, u);
+    const std::vector<double> amounts = stored->of(*equation.capacity()->law, u, iterate.others);
     u.insert(u.end(), amounts.begin(), amounts.end());
   }
   return u;
 }
 
 template <int dim>
-std::vector<double> SemiDiscrete<dim>::change_of_state(std::vector<double> change,
-                                                       const std::vector<double> &slopes) {
-  for (std::size_t row = 0; row < slopes.size() / columns; ++row) {
-    gather(row / columns, change);
-    change.push_back(
-        std::inner_product(gathered.begin(), gathered.end(), &slopes[row * columns], 0.0));
+std::vector<double> SemiDiscrete<dim>::change_of_state(
+    const std::function<const std::vector<double> &(unsigned)> &changes_of,
+    const StorageSlopes &slopes) {
+  std::vector<double> change = changes_of(equation.number());
+  const std::size_t first = change.size();
+  for (const auto &[unknown, matrices] : slopes) {
+    change.resize(first + places.size());
+    for (std::size_t row = 0; row < places.size(); ++row) {
+      if (row % columns == 0)
+        gather(row / columns, changes_of(unknown));
+      change[first + row] +=
+          std::inner_product(gathered.begin(), gathered.end(), &matrices[row * columns], 0.0);
+    }
   }
   return change;
 }
@@ -96,20 +127,27 @@ auto SemiDiscrete<dim>::change_of_cell() const -> Change {
   if (has_laws) {
     bool has_law = equation.has_outer_law();
     for (int d = 0; d < dim; ++d) // which is in a boundary term unless the forms agree on the flux
-      has_law = has_law || (equation.velocity(d).law &&
+      has_law = has_law || (equation.moves(equation.velocity(d)) &&
                             (equation.is_conservative() || equation.boundary().has_total_flux));
     return !has_samples || changes_at_rim || (is_outer && has_law) ? Change::always : Change::never;
   }
-  return changes_at_rim        ? Change::with_time
-         : timed.cell_operator ? Change::with_fields
-         : timed.source        ? Change::with_source
-                               : Change::never;
+  return changes_at_rim ? Change::with_time
+         : timed.cell_operator || (timed.source && (equation.source().law || !couplings.empty()))
+             ? Change::with_fields
+         : timed.source ? Change::with_source
+                        : Change::never;
 }
 
 template <int dim>
 void SemiDiscrete<dim>::assemble(unsigned cell) {
   assembler.reinit(cell);
-  assembler.method_system(local, &mass);
+  assembler.method_system(local, &mass, couplings.empty() ? nullptr : &couplings[cell]);
+  if (!couplings.empty()) // the load has their terms, at the present values
+    for (const auto &[other, block] : couplings[cell]) {
+      gather(cell, iterate.others[other]);
+      for (unsigned i = 0; i < rows; ++i)
+        local.load[i] += block.row_times(i, gathered);
+    }
   double *next = std::copy(local.load.begin(), local.load.end(), record(cell));
   next = std::copy(local.row_sums.begin(), local.row_sums.end(), next);
   for (const LocalSystem *matrix : {&local, &mass})
@@ -134,6 +172,15 @@ template <int dim>
 void SemiDiscrete<dim>::gather(unsigned cell, const std::vector<double> &values) {
   for (std::size_t j = 0; j < columns; ++j)
     gathered[j] = values[places[cell * columns + j]];
+}
+
+template <int dim>
+void SemiDiscrete<dim>::gather_others(unsigned cell) {
+  for (unsigned other = 0; other < gathered_others.size(); ++other)
+    if (equation.needs()[other]) {
+      gather(cell, iterate.others[other]);
+      gathered_others[other] = gathered;
+    }
 }
 
 template <int dim>
@@ -168,7 +215,7 @@ std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
                                         const std::vector<double> &rate, Vector &result) {
   const bool is_later = std::exchange(last_time, equation.time()) != equation.time();
   const bool has_new_fields = std::exchange(last_fields, equation.fields()) != equation.fields();
-  if (equation.is_nonlinear())
+  if (equation.has_laws())
     iterate.u = u;
   assembler.forget_fault();
   std::fill(result.begin(), result.end(), 0);
@@ -182,12 +229,18 @@ std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
     else if (has_new_fields && change == Change::with_source)
       assemble_load(cell);
     const double *const load = record(cell);
+    if (has_samples || !couplings.empty())
+      gather_others(cell);
     gather(cell, u);
     const double base = gathered[0];
     for (std::size_t i = 0; i < rows; ++i)
       sums[i] = load[i] - load[rows + i] * base;
     if (has_samples && samples[cell])
-      samples[cell]->add_remainder(equation, gathered.data(), sums.data());
+      samples[cell]->add_remainder(equation, gathered.data(), gathered_others, sums.data());
+    if (!couplings.empty())
+      for (const auto &[other, block] : couplings[cell])
+        for (unsigned i = 0; i < rows; ++i)
+          sums[i] -= block.row_times(i, gathered_others[other]);
     for (double &value : gathered)
       value -= base;
     subtract_product(load + 2 * rows);
@@ -199,7 +252,7 @@ std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
     check += sums[0];
   }
   total.close();
-  if (!equation.is_nonlinear()) {
+  if (!equation.has_laws()) {
     is_stale = false;
     return {};
   }

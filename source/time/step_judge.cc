@@ -18,16 +18,18 @@ constexpr double harmless_excess = 1e-2;
 } // namespace
 
 template <int dim>
-double StepJudge<dim>::excess(Stepper<dim> &stepper, const Solution<dim> &before,
+double StepJudge<dim>::excess(const Equation<dim> &equation, const Solution<dim> &before,
                               const StepResult<dim> &after, const TimeStep &step,
                               const Demands &demands) {
-  const Equation<dim> &equation = stepper.equation();
+
   const double allowed = demands.threshold * demands.scale;
   std::vector<double> error = after.error;
-  if (equation.is_nonlinear())
+  if (equation.is_nonlinear() && equation.is_transient())
     add_skipped_features(equation, before, after.solution, step.length,
                          std::max(1.0, demands.threshold / finest_window), error);
-  double worst = largest_of(std::move(error), step.weights, before.spaces->trial().ranks) / allowed;
+  double worst = largest_of(std::move(error), step.of[equation.number()].weights,
+                            before.spaces->trial().ranks) /
+                 allowed;
 
   const std::vector<Wave> seen = waves_in(equation, after, step.length, demands.horizon);
   for (const Wave &wave : seen)
@@ -37,32 +39,41 @@ double StepJudge<dim>::excess(Stepper<dim> &stepper, const Solution<dim> &before
   if (step.length > wave_margin * waves.longest_step)
     worst = std::max(worst, wave_margin);
 
-  growth_rate = 0;
-  if (largest_change(before, after.solution) > 0) // or else there is no seed
-    worst = std::max(worst, growth_excess(stepper, after, step.length, demands.threshold));
   return worst;
 }
 
 // Diffusion or the flow may hold down what the reactions alone would let grow. That takes a further
 // solve to find out, so the reactions are looked at first.
 template <int dim>
-double StepJudge<dim>::growth_excess(Stepper<dim> &stepper, const StepResult<dim> &after,
-                                     double length, double threshold) {
+Growth growth_in(Stepper<dim> &stepper, const Solutions<dim> &before, const StepResults<dim> &after,
+                 double length, double threshold) {
+  double bound = 0;
+  bool has_seed = false;
+  for (std::size_t k = 0; k < stepper.size(); ++k) {
+    const unsigned own = stepper.equation(k).number();
+    has_seed = has_seed || largest_change(before[own], after.of[own].solution) > 0;
+    bound = std::max(bound, growth_bound(stepper.equation(k), after.of[own].solution));
+  }
+  if (!has_seed)
+    return {};
+  const RungeKutta *table = after.of[stepper.equation(0).number()].table;
   const auto excess_at = [&](double rate) {
     const double z = rate * length;
-    return std::abs(after.table->response(std::min(z, 1.0)).estimate) *
-           std::pow(std::max(z, 1.0), after.table->error_order) /
+    return std::abs(table->response(std::min(z, 1.0)).estimate) *
+           std::pow(std::max(z, 1.0), table->error_order) /
            std::min(threshold, highest_growth_threshold);
   };
-  growth_rate = growth_bound(stepper.equation(), after.solution);
-  if (excess_at(growth_rate) > harmless_excess)
-    growth_rate = stepper.growth_rate(growth_rate);
+  if (excess_at(bound) > harmless_excess)
+    bound = stepper.growth_rate(bound);
   else
     stepper.forget_disturbance();
-  return excess_at(growth_rate);
+  return {bound, excess_at(bound)};
 }
 
-#define INSTANTIATE(dim) template class StepJudge<dim>;
+#define INSTANTIATE(dim)                                                                           \
+  template class StepJudge<dim>;                                                                   \
+  template Growth growth_in(Stepper<dim> &, const Solutions<dim> &, const StepResults<dim> &,      \
+                            double, double);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -1,5 +1,6 @@
 #include <layerfem/time/stored_amount.h>
 
+#include <layerfem/formula/batch.h>
 #include <layerfem/quadrature/gauss_line.h>
 #include <layerfem/time/transfer.h>
 
@@ -29,8 +30,13 @@ StoredAmount<dim>::StoredAmount(const Equation<dim> &equation, const Space<dim> 
                                 bool is_precise)
     : space(space), is_precise(is_precise), quadrature({&space.element}),
       common(*equation.capacity()->law, position_of(equation.domain().lower)) {
-  for (unsigned cell = 0; cell < space.mesh.n_cells(); ++cell)
+  for (unsigned cell = 0; cell < space.mesh.n_cells(); ++cell) {
     cells.push_back(prepare(equation, cell, nullptr));
+    for (std::size_t q = 0; q < quadrature.size(); ++q)
+      positions.push_back(quadrature.position(q));
+  }
+  for (const Index index : space.by_cell)
+    places.push_back(space.relevant.index_within_set(index));
 }
 
 template <int dim>
@@ -54,7 +60,7 @@ auto StoredAmount<dim>::prepare(const Equation<dim> &equation, unsigned cell,
   double volume = 0;
   for (std::size_t q = 0; q < shares.size(); ++q) {
     volume += shares[q] *= equation.domain().circumference(quadrature.position(q));
-    if (!is_uniform)
+    if (!is_uniform && equation.capacity()->law->others.empty())
       result.curves.emplace_back(*equation.capacity()->law, quadrature.position(q));
   }
   for (double &share : shares)
@@ -78,6 +84,8 @@ auto StoredAmount<dim>::prepare(const Equation<dim> &equation, unsigned cell,
     weighted.mmult(mass, tables.values);
     mass.gauss_jordan();
     mass.mmult(tables.projection, weighted);
+    tables.by_function.copy_transposed(tables.values);
+    tables.by_point.copy_transposed(tables.projection);
     if (dim == 1 && is_uniform && rule.is_plain())
       tables.refinement = &refinement_of(rule.points);
     last_tables = std::make_shared<Tables>(std::move(tables));
@@ -105,58 +113,156 @@ void StoredAmount<dim>::refine(const Law &law, const Tables &tables, const std::
 }
 
 template <int dim>
-template <typename Visit>
-void StoredAmount<dim>::for_points(const Law &law, const std::vector<double> &u,
-                                   const Visit &visit) {
-  CellFunction<dim> function(space, u);
-  std::vector<double> rises(space.per_cell);
-  std::vector<double> at_points;
-  std::vector<StorageValue> values;
-  for (unsigned cell = 0; cell < cells.size(); ++cell) {
-    function.reinit(cell);
-    for (unsigned j = 0; j < rises.size(); ++j)
-      rises[j] = function[j] - function[0];
-    const Tables &tables = *cells[cell].tables;
-    at_points.resize(tables.points.size());
-    values.resize(at_points.size());
-    for (std::size_t q = 0; q < values.size(); ++q) {
-      at_points[q] =
-          function[0] + std::inner_product(rises.begin(), rises.end(), &tables.values(q, 0), 0.0);
-      values[q] = curve(cells[cell], q).at(law, at_points[q], resolution);
+std::vector<double> StoredAmount<dim>::at_points(const std::vector<double> &values) const {
+  std::vector<double> found(positions.size());
+  double *out = found.data();
+  const unsigned *place = places.data();
+  for (const OnCell &cell : cells) {
+    const Tables &tables = *cell.tables;
+    const std::size_t count = tables.points.size();
+    const double base = values[*place++];
+    std::fill_n(out, count, 0.0);
+    for (unsigned j = 1; j < space.per_cell; ++j) {
+      const double rise = values[*place++] - base;
+      const double *const shape = &tables.by_function(j, 0);
+      for (std::size_t q = 0; q < count; ++q)
+        out[q] += rise * shape[q];
     }
-    refine(law, tables, at_points, values);
-    for (std::size_t q = 0; q < values.size(); ++q)
-      visit(cell, tables, q, values[q]);
+    for (std::size_t q = 0; q < count; ++q)
+      *out++ += base;
   }
+  return found;
 }
 
 template <int dim>
-std::vector<double> StoredAmount<dim>::of(const Law &law, const std::vector<double> &u) {
-  const std::size_t n = space.per_cell;
-  std::vector<double> amounts(cells.size() * n);
-  double base = 0; // so that a constant stays one to the last digit
-  for_points(law, u, [&](unsigned cell, const Tables &tables, std::size_t q, const auto &value) {
-    base = q == 0 ? value.amount : base;
-    for (std::size_t i = 0; i < n; ++i)
-      amounts[cell * n + i] += q == 0 ? base : tables.projection(i, q) * (value.amount - base);
-  });
+std::vector<StorageValue> StoredAmount<dim>::on_curves(const Law &law,
+                                                       const std::vector<double> &u) {
+  const std::vector<double> all = at_points(u);
+  std::vector<StorageValue> found;
+  found.reserve(all.size());
+  std::vector<double> own;
+  std::vector<StorageValue> values;
+  for (OnCell &cell : cells) {
+    const double *const first = &all[found.size()];
+    own.assign(first, first + cell.tables->points.size());
+    values.resize(own.size());
+    for (std::size_t q = 0; q < own.size(); ++q)
+      values[q] = curve(cell, q).at(law, own[q], resolution);
+    refine(law, *cell.tables, own, values);
+    found.insert(found.end(), values.begin(), values.end());
+  }
+  return found;
+}
+
+template <int dim>
+State<dim> StoredAmount<dim>::Samples::state(std::size_t point) const {
+  State<dim> result{u[point], {}, std::vector<Jet<dim>>(others.size())};
+  for (std::size_t k = 0; k < others.size(); ++k)
+    result.others[k].u = others[k].empty() ? 0 : others[k][point];
+  return result;
+}
+
+template <int dim>
+auto StoredAmount<dim>::samples_of(const std::vector<double> &u, const Others &others) const
+    -> Samples {
+  Samples samples{at_points(u), {}};
+  for (const std::vector<double> &values : others)
+    samples.others.push_back(values.empty() ? values : at_points(values));
+  return samples;
+}
+
+// Points at which the formula has no value are left to the law, which knows its range.
+template <int dim>
+std::vector<double> StoredAmount<dim>::amounts_at(const Law &law, const Samples &samples) const {
+  std::vector<double> amounts(positions.size());
+  std::vector<Batch> arguments(2 * dim + 1 + law.others.size());
+  for (std::size_t first = 0; first < amounts.size(); first += Batch::capacity) {
+    const auto size =
+        static_cast<unsigned>(std::min<std::size_t>(Batch::capacity, amounts.size() - first));
+    for (Batch &batch : arguments)
+      batch.size = size;
+    for (int d = 0; d < dim; ++d)
+      for (unsigned i = 0; i < size && law.formula.depends_on(d); ++i)
+        arguments[d].values[i] = static_cast<double>(positions[first + i][d]);
+    std::copy_n(&samples.u[first], size, arguments[dim].values.begin());
+    for (std::size_t k = 0; k < law.others.size(); ++k)
+      std::copy_n(&samples.others[law.others[k].unknown][first], size,
+                  arguments[2 * dim + 1 + k].values.begin());
+    const Batch found = law.formula.evaluate(arguments.data());
+    for (unsigned i = 0; i < size; ++i)
+      amounts[first + i] = std::isfinite(found.values[i])
+                               ? found.values[i]
+                               : law.value<dim>(positions[first + i], samples.state(first + i));
+  }
   return amounts;
 }
 
 template <int dim>
-std::vector<double> StoredAmount<dim>::slopes(const Law &law, const std::vector<double> &u) {
+std::vector<double> StoredAmount<dim>::of(const Law &law, const std::vector<double> &u,
+                                          const Others &others) {
+  std::vector<double> values;
+  if (law.others.empty())
+    for (const StorageValue &value : on_curves(law, u))
+      values.push_back(value.amount);
+  else
+    values = amounts_at(law, samples_of(u, others));
   const std::size_t n = space.per_cell;
-  std::vector<double> matrices(cells.size() * n * n);
-  for_points(law, u, [&](unsigned cell, const Tables &tables, std::size_t q, const auto &value) {
-    const double *const shapes = &tables.values(q, 0);
-    for (std::size_t i = 0; i < n; ++i) {
-      const double factor = tables.projection(i, q) * value.slope;
-      double *const row = &matrices[(cell * n + i) * n];
-      for (std::size_t j = 0; j < n; ++j)
-        row[j] += factor * shapes[j];
+  std::vector<double> amounts(cells.size() * n);
+  const double *value = values.data();
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    const Tables &tables = *cells[cell].tables;
+    double *const out = &amounts[cell * n];
+    const double base = *value++; // so that a constant stays one to the last digit
+    std::fill_n(out, n, base);
+    for (std::size_t q = 1; q < tables.points.size(); ++q) {
+      const double rise = *value++ - base;
+      const double *const shares = &tables.by_point(q, 0);
+      for (std::size_t i = 0; i < n; ++i)
+        out[i] += shares[i] * rise;
     }
-  });
-  return matrices;
+  }
+  return amounts;
+}
+
+template <int dim>
+StorageSlopes StoredAmount<dim>::slopes(const Law &law, const std::vector<double> &u,
+                                        const Others &others, const UnknownSet &group) {
+  StorageSlopes at_each; // point
+  std::vector<double> &own = at_each[law.own];
+  if (law.others.empty())
+    for (const StorageValue &value : on_curves(law, u))
+      own.push_back(value.slope);
+  else {
+    const Samples samples = samples_of(u, others);
+    for (const Law::Argument &other : law.others)
+      if (group[other.unknown])
+        at_each[other.unknown].resize(positions.size());
+    for (std::size_t point = 0; point < positions.size(); ++point) {
+      const Law::Value<dim> value = law.at<dim>(positions[point], samples.state(point));
+      own.push_back(value.by_u);
+      for (std::size_t k = 0; k < law.others.size(); ++k)
+        if (group[law.others[k].unknown])
+          at_each[law.others[k].unknown][point] = value.by_others[k];
+    }
+  }
+
+  const std::size_t n = space.per_cell;
+  StorageSlopes all;
+  for (const auto &[unknown, values] : at_each) {
+    std::vector<double> &matrices = all[unknown] = std::vector<double>(cells.size() * n * n);
+    const double *slope = values.data();
+    for (std::size_t cell = 0; cell < cells.size(); ++cell)
+      for (std::size_t q = 0; q < cells[cell].tables->points.size(); ++q, ++slope) {
+        const double *const shapes = &cells[cell].tables->values(q, 0);
+        for (std::size_t i = 0; i < n; ++i) {
+          const double factor = cells[cell].tables->by_point(q, i) * *slope;
+          double *const row = &matrices[(cell * n + i) * n];
+          for (std::size_t j = 0; j < n; ++j)
+            row[j] += factor * shapes[j];
+        }
+      }
+  }
+  return all;
 }
 
 template <int dim>
@@ -183,7 +289,7 @@ void StoredAmount<dim>::keep_totals(const Equation<dim> &equation, const GridSer
                                     const std::vector<double> &new_u,
                                     std::vector<double> &amounts) {
   const Law &law = *equation.capacity()->law;
-  const std::vector<double> matrices = slopes(law, new_u);
+  const std::vector<double> matrices = slopes(law, new_u).at(law.own);
   const MeshFunction<dim> old_value = values_of(u);
   const std::size_t n = space.per_cell;
   for (unsigned cell = 0; cell < cells.size(); ++cell) {

@@ -7,14 +7,15 @@ namespace layerfem {
 template <int dim>
 TimeScales time_scales(const Equation<dim> &equation, const Solution<dim> &solution) {
   const Space<dim> &space = solution.spaces->trial();
-  CellFunction<dim> u(space, solution.u);
+  CellFunction<dim> u(solution);
   TimeScales scales;
   for (unsigned cell = 0; cell < space.mesh.n_cells(); ++cell) {
     u.reinit(cell);
     const auto geometry = space.mesh.geometry(cell);
     const auto x = position_of(geometry.centre());
-    const Coefficients<dim> k = equation.given_at(x, {u[0]});
-    const auto crossing = [&, m = equation.capacity_at(x, u[0])](double length) {
+    const State<dim> state = u.flat(u[0], geometry);
+    const Coefficients<dim> k = equation.given_at(x, state);
+    const auto crossing = [&, m = equation.capacity_at(x, state)](double length) {
       return m > 0 ? m / (trace(k.a) / (length * length) + k.b.norm() / length) : HUGE_VAL;
     };
     const auto widths = geometry.widths();

@@ -4,6 +4,7 @@
 #include <layerfem/adaptivity/guide.h>
 #include <layerfem/time/integral_scales.h>
 #include <layerfem/time/integrator.h>
+#include <layerfem/time/pilot.h>
 #include <layerfem/time/time_progress.h>
 
 namespace layerfem {
@@ -38,53 +39,6 @@ constexpr double same_blow_up = 1e-3;
 constexpr double hopeless = 0.1;
 /// Errors are blamed on an instability if a disturbance may have grown by e to this power.
 constexpr double telling_growth = 3;
-/// By dimension, the limit for `Max unknowns = auto`. It is low, since time takes thousands of
-/// solves.
-constexpr std::array<double, 3> most_moving_unknowns{50'000, 500'000, 200'000};
-/// The data are examined at so many times between their cuts, since each look costs new fields. One
-/// more is at a share of the end that is not round, so that a periodic factor does not vanish
-/// there.
-constexpr std::size_t most_surveyed_times = 8;
-constexpr double odd_share = 0.382;
-
-/// Times at which the data may have features that they lack at the end.
-std::vector<double> survey_times(const std::vector<TimeCut> &cuts, double end) {
-  std::vector<double> times;
-  for (std::size_t i = 0; i < cuts.size(); i += cuts.size() / most_surveyed_times + 1)
-    times.push_back(((i > 0 ? cuts[i - 1].time : 0) + cuts[i].time) / 2);
-  times.push_back(odd_share * end);
-  return times;
-}
-
-/// With a fixed step, keeps only the cuts without which a jump or a pulse would be missed.
-std::vector<TimeCut> cuts_for(std::vector<TimeCut> cuts, double step) {
-  std::vector<TimeCut> kept;
-  for (std::size_t i = 0; i < cuts.size(); ++i)
-    if (step == 0 || cuts[i].is_jump || (i > 0 && cuts[i].time - cuts[i - 1].time < step / 2) ||
-        (i + 1 < cuts.size() && cuts[i + 1].time - cuts[i].time < step / 2))
-      kept.push_back(cuts[i]);
-  return kept;
-}
-
-template <int dim>
-InitialValueProblem<dim> initial_value_problem(const Equation<dim> &equation,
-                                               const Iterate<dim> &start, const Settings &settings,
-                                               Scheme<dim> &projector) {
-  const TimeSettings &time = settings.time;
-  InitialValueProblem<dim> problem{
-      equation,     time, cuts_for(time_cuts(equation, time.end, HUGE_VAL), time.step),
-      start.spaces, {},   0,
-      projector};
-  if (settings.mesh.tolerance > 0) {
-    problem.grid.emplace(equation, start.spaces->mesh(), settings.mesh.tolerance,
-                         equation.timed().any() ? survey_times(problem.cuts, time.end)
-                                                : std::vector<double>{});
-    problem.most_unknowns = most_unknowns(dim, settings.mesh, false);
-    if (settings.mesh.max_unknowns == 0)
-      problem.most_unknowns = std::min(problem.most_unknowns, most_moving_unknowns[dim - 1]);
-  }
-  return problem;
-}
 
 template <int dim>
 class Passes {
@@ -94,17 +48,17 @@ public:
       : problem(std::move(given_problem)), run(run),
         tolerance(problem.grid ? run.settings.mesh.tolerance : problem.time.tolerance),
         fine_method(given),
-        coarse_method(problem.grid
-                          ? guide_method(problem.equation, moving_degree(dim, tolerance) - 1,
-                                         given.solver.preconditioner)
-                          : given),
-        bar(problem.time.end, progress) {
+        coarse_method(problem.grid ? guide_method(problem.system, moving_degree(dim, tolerance) - 1,
+                                                  given.solver.preconditioner)
+                                   : given),
+        bar(problem.time.end, progress), expected_sizes(problem.system.size()),
+        errors(expected_sizes) {
     problem.on_stage = [this](const std::string &stage) { bar.show(stage); };
-    const bool is_least_squares = given.form->test_space() == TestSpace::saddle_point;
+    const bool is_least_squares = given.is_saddle_point();
     // The results of least squares and of flux correction depend a little on the steps themselves,
     // so on a given mesh two of them need not agree.
-    is_checked = problem.grid ||
-                 (problem.time.step == 0 && !given.form->is_flux_corrected() && !is_least_squares);
+    is_checked =
+        problem.grid || (problem.time.step == 0 && !given.is_flux_corrected() && !is_least_squares);
     if (!problem.grid)
       return;
     if (!is_guide_method(given) || given.degree <= coarse_method.degree)
@@ -114,14 +68,15 @@ public:
       fine_method.solver = coarse_method.solver;
   }
 
-  Result<dim> follow() {
+  ResultList<dim> follow() {
     if (run.resumed)
       restore(*run.resumed);
     else
-      start_pass((problem.grid && problem.equation.has_diffusivity_law() ? first_threshold_at_fronts
-                                                                         : first_threshold) *
+      start_pass((problem.grid && problem.system.has_any(&Equation<dim>::has_diffusivity_law)
+                      ? first_threshold_at_fronts
+                      : first_threshold) *
                  tolerance);
-    trusted = fine->result();
+    trusted = fine->results();
     const double first = run.resumed ? fine->time : -1;
     for (const double output : problem.time.outputs) {
       if (output <= first)
@@ -135,29 +90,33 @@ public:
       }
       fine->show_what_is_stored();
       if (!missed_since)
-        trusted = fine->result();
-      run.on_output({result(), measured, [this] { return saved(); }});
+        trusted = fine->results();
+      run.on_output({results(), measured, [this] { return saved(); }});
     }
-    return result();
+    return results();
   }
 
 private:
   using Accuracy = typename Integrator<dim>::Accuracy;
 
-  Result<dim> last_good_state(Obstacle cause) const {
+  ResultList<dim> last_good_state(Obstacle cause) const {
     const Integrator<dim> &last = is_coarse_running ? *coarse : *fine;
     const bool is_spoilt = missed_since || cause.kind == Obstacle::growing_errors ||
                            cause.kind == Obstacle::summed_errors;
-    Result<dim> state = is_spoilt ? trusted : last.result();
-    if (is_spoilt)
-      state.report.time->trusted_until = std::exchange(state.report.time->reached, last.time);
-    if (problem.grid && problem.equation.has_no_diffusion() &&
+    ResultList<dim> state = is_spoilt ? trusted : last.results();
+    for (Result<dim> &result : state) {
+      TimeReport &report = *result.report.time;
+      if (is_spoilt)
+        report.trusted_until = std::exchange(report.reached, last.time);
+      report.missed_since = missed_since;
+    }
+    if (problem.grid && problem.system.has_any([](const Equation<dim> &one) {
+          return one.has_no_diffusion() && !one.is_pointwise();
+        }) &&
         (cause.kind == Obstacle::fast_change || cause.kind == Obstacle::thin_front ||
          cause.kind == Obstacle::short_steps))
       cause = {Obstacle::undamped_jump};
-    state.report.obstacle = cause;
-    state.report.is_last_good_state = true;
-    state.report.time->missed_since = missed_since;
+    set_obstacle(state, cause, true);
     return state;
   }
 
@@ -168,17 +127,18 @@ private:
 
   void start_pass(double threshold) {
     fine.reset();
+    const bool predicts = ++passes == 1 && problem.time.step == 0;
+    if (predicts && needs_pilot(problem.system))
+      expected_sizes = sizes_by_pilot(problem, coarse_method);
     Integrator<dim> &first =
-        is_checked ? coarse.emplace(problem, coarse_method, Accuracy{threshold, expected_size, 0})
+        is_checked ? coarse.emplace(problem, coarse_method, Accuracy{threshold, expected_sizes, 0})
                    : fine.emplace(problem, fine_method,
-                                  Accuracy{threshold / lone_factor, expected_size, 0});
-    if (++passes == 1 && problem.time.step == 0) {
-      first.predict_size();
-      expected_size = first.sizes.expected;
-    }
+                                  Accuracy{threshold / lone_factor, expected_sizes, 0});
+    if (predicts && !needs_pilot(problem.system))
+      expected_sizes = first.predict_sizes();
     if (is_checked)
       fine.emplace(problem, fine_method,
-                   Accuracy{threshold / fine_factor, expected_size, fine_step_ratio});
+                   Accuracy{threshold / fine_factor, expected_sizes, fine_step_ratio});
   }
 
   /// Step 1. Returns false if it is the integrations' errors that blow up, and not the solution.
@@ -205,7 +165,7 @@ private:
         bar.show(now, is_coarse_running);
         if (problem.grid && !run.integrals.empty() && !is_coarse_running &&
             scales.wants_sample(now, time))
-          scales.note(integrals(problem.equation.at(now), run.integrals, fine->now));
+          scales.note(integrals(problem.system.at(now), run.integrals, fine->now));
       });
     } catch (const SolveFailure &failure) {
       if (failure.obstacle.kind != Obstacle::blow_up)
@@ -220,12 +180,11 @@ private:
     double steps_before = 0;
     for (double before = HUGE_VAL;;) {
       const bool has_arrived = advance_to(output);
-      const double size = fine->sizes.scale();
-      if (!is_checked && problem.time.step == 0)
-        error = std::max(error, fine->step_error());
+      for (std::size_t k = 0; k < errors.size() && !is_checked && problem.time.step == 0; ++k)
+        errors[k] = std::max(errors[k], fine->step_error(k));
       if (!is_checked || output == 0)
         return;
-      double estimate = has_arrived ? estimate_now(size, false) : 1;
+      double estimate = has_arrived ? estimate_now(false) : 1;
       // Errors mostly grow as time goes on, and the next pass is to last until the end.
       const double at_end = estimate * std::pow(problem.time.end / output, 0.5);
       // Steps that the outputs dictate hardly change until the threshold is low enough.
@@ -239,16 +198,19 @@ private:
           (passes >= most_passes ||
            (has_stalled && !are_dictated && kind_of_errors() == Obstacle::summed_errors) ||
            coarse->threshold <= fine_factor * least_threshold)) {
-        estimate = has_arrived ? estimate_now(size, true) : 1;
+        estimate = has_arrived ? estimate_now(true) : 1;
         missed_since = estimate > tolerance ? std::optional(output) : std::nullopt;
       }
       if (missed_since && (!has_arrived || (estimate > hopeless &&
                                             limiting_now.kind != Obstacle::vanishing_quantity)))
         throw SolveFailure(Obstacle{has_arrived ? kind_of_errors() : Obstacle::growing_errors});
       if (estimate <= tolerance || missed_since) {
-        if (estimate * size > error)
-          limiting = limiting_now;
-        error = std::max(error, estimate * size);
+        for (std::size_t k = 0; k < errors.size(); ++k) {
+          const double error = estimates[k] * fine->tracks[k].sizes.scale();
+          if (error > errors[k] && estimates[k] == estimate)
+            limiting = limiting_now;
+          errors[k] = std::max(errors[k], error);
+        }
         return;
       }
       before = estimate;
@@ -257,45 +219,77 @@ private:
     }
   }
 
-  /// Step 2: the fine solution's error, relative to `size`. It also fills `measured`.
-  double estimate_now(double size, bool is_last_try) {
+  /// Step 2: the largest error of an unknown of the fine solution, relative to its size. It also
+  /// fills
+  /// `estimates` and `measured`.
+  double estimate_now(bool is_last_try) {
     limiting_now = {kind_of_errors()};
-    if (!problem.grid)
-      return (share * largest_change(coarse->now, fine->now) + fine->step_error()) / size;
-    const ErrorMeasure<dim> &errors = problem.grid->errors();
-    const auto u = errors.series(fine->now);
-    double gap = errors.gap(errors.series(coarse->now), u) / size;
-    if (problem.equation.has_fluxes() || !run.integrals.empty()) {
-      const Equation<dim> now = problem.equation.at(fine->time);
-      measured = quantities(now, run.integrals, fine->now, *fine_method.form);
-      const auto rough = quantities(now, run.integrals, coarse->now, *coarse_method.form);
-      scales.note(*measured);
-      QuantityGap other = gap_between(rough, scales.applied(*measured, rough, is_last_try));
-      // While u is far below its peak, so are the scales of its fluxes and integrals.
-      other.size *= std::min(1.0, errors.size(u) / size);
-      if (share * gap <= tolerance && other.size > gap)
-        limiting_now = {Obstacle::vanishing_quantity, 0, other.worst};
-      gap = std::max(gap, other.size);
+    std::vector<double> gaps;
+    std::vector<double> present; // max |u| now, as a share of the size
+    for (std::size_t k = 0; k < errors.size(); ++k) {
+      const double size = fine->tracks[k].sizes.scale();
+      if (!problem.grid) {
+        gaps.push_back(largest_change(coarse->now[k], fine->now[k]) / size);
+        continue;
+      }
+      const ErrorMeasure<dim> &measure = problem.grid->errors();
+      const auto u = measure.series(fine->now[k]);
+      gaps.push_back(measure.gap(measure.series(coarse->now[k]), u) / size);
+      present.push_back(std::min(1.0, measure.size(u) / size));
     }
-    return share * gap + (fine->worst_indicator + fine->step_error()) / size;
+    if (problem.grid && (problem.system[0].has_fluxes() || !run.integrals.empty()))
+      include_quantities(gaps, present, is_last_try);
+    estimates.clear();
+    for (std::size_t k = 0; k < errors.size(); ++k)
+      estimates.push_back(share * gaps[k] +
+                          (fine->tracks[k].worst_indicator + fine->step_error(k)) /
+                              fine->tracks[k].sizes.scale());
+    return *std::max_element(estimates.begin(), estimates.end());
   }
 
-  Result<dim> result() const {
-    Result<dim> now = fine->result();
-    const double size = fine->sizes.at_outputs();
-    const double estimate = size > 0 ? error / size : 0;
-    if (problem.grid)
-      now.report.tolerance = {estimate, problem.grid->errors().discs};
-    if (estimate > tolerance)
-      now.report.obstacle = {limiting.kind, estimate, limiting.detail};
-    now.report.time->missed_since = missed_since;
+  /// While u is far below its peak, so are the scales of its fluxes and integrals. Their gaps then
+  /// count for as much less.
+  void include_quantities(std::vector<double> &gaps, const std::vector<double> &present,
+                          bool is_last_try) {
+    const System<dim> now = problem.system.at(fine->time);
+    measured = quantities(now, run.integrals, fine->now, fine_method.forms);
+    const auto rough = quantities(now, run.integrals, coarse->now, coarse_method.forms);
+    scales.note(*measured);
+    const std::vector<Quantity> scaled = scales.applied(*measured, rough, is_last_try);
+    const double in_u = *std::max_element(gaps.begin(), gaps.end());
+    double worst = in_u;
+    for (std::size_t i = 0; i < scaled.size(); ++i) {
+      const Quantity &quantity = scaled[i];
+      QuantityGap gap = gap_between({rough[i]}, {quantity});
+      gap.size *= quantity.kind == "integral" ? *std::max_element(present.begin(), present.end())
+                                              : present[quantity.unknown];
+      if (share * in_u <= tolerance && gap.size > worst)
+        limiting_now = {Obstacle::vanishing_quantity, 0, gap.worst};
+      worst = std::max(worst, gap.size);
+      gaps[quantity.unknown] = std::max(gaps[quantity.unknown], gap.size);
+    }
+  }
+
+  ResultList<dim> results() const {
+    ResultList<dim> now = fine->results();
+    double worst = 0;
+    for (std::size_t k = 0; k < now.size(); ++k) {
+      const double size = fine->tracks[k].sizes.at_outputs();
+      const double estimate = size > 0 ? errors[k] / size : 0;
+      worst = std::max(worst, estimate);
+      if (problem.grid)
+        now[k].report.tolerance = {estimate, problem.grid->errors().discs};
+      now[k].report.time->missed_since = missed_since;
+    }
+    if (worst > tolerance)
+      set_obstacle(now, {limiting.kind, worst, limiting.detail});
     return now;
   }
 
   SavedState saved() const {
     SavedState state;
-    state.put("expected_size", expected_size);
-    state.put("error", error);
+    state.put("expected_size", expected_sizes);
+    state.put("error", errors);
     state.put("passes", passes);
     if (missed_since)
       state.put("missed_since", *missed_since);
@@ -306,14 +300,14 @@ private:
   }
 
   void restore(const SavedState &state) {
-    expected_size = state.number("expected_size");
-    error = state.number("error");
+    expected_sizes = state.list("expected_size", errors.size());
+    errors = state.list("error", errors.size());
     passes = static_cast<unsigned>(state.number("passes"));
     missed_since = state.number_if_any("missed_since");
-    fine.emplace(problem, fine_method, Accuracy{0, expected_size, is_checked ? fine_step_ratio : 0},
-                 state.part("fine"));
+    fine.emplace(problem, fine_method,
+                 Accuracy{0, expected_sizes, is_checked ? fine_step_ratio : 0}, state.part("fine"));
     if (is_checked)
-      coarse.emplace(problem, coarse_method, Accuracy{0, expected_size, 0}, state.part("coarse"));
+      coarse.emplace(problem, coarse_method, Accuracy{0, expected_sizes, 0}, state.part("coarse"));
   }
 
   InitialValueProblem<dim> problem;
@@ -326,12 +320,14 @@ private:
   std::optional<Integrator<dim>> coarse, fine;
   std::optional<std::vector<Quantity>> measured; ///< of the fine solution, at the last output
   IntegralScales scales;
-  Result<dim> trusted; ///< at the last output that has met the tolerance
+  ResultList<dim> trusted; ///< at the last output that has met the tolerance
   bool is_coarse_running = false;
   unsigned passes = 0;
-  double expected_size = 0;
   std::optional<double> missed_since; ///< the first output at which lower thresholds did not help
-  double error = 0;                   ///< the largest at an output so far, in units of u
+  // By unknown:
+  std::vector<double> expected_sizes;
+  std::vector<double> errors;    ///< the largest at an output so far, in its units
+  std::vector<double> estimates; ///< the last, relative to its size
   /// What has that error, and what has that of the last estimate: u, or a flux or an integral.
   Obstacle limiting{Obstacle::summed_errors}, limiting_now{Obstacle::summed_errors};
 };
@@ -342,9 +338,9 @@ public:
   TimeScheme(SchemePointer<dim> inner, TimeRun<dim> run, Progress progress)
       : inner(std::move(inner)), run(std::move(run)), progress(std::move(progress)) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    return Passes<dim>(initial_value_problem(equation, start, run.settings, *inner), method, run,
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    return Passes<dim>(initial_value_problem(system, start, run.settings, *inner), method, run,
                        progress)
         .follow();
   }

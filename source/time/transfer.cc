@@ -55,7 +55,7 @@ std::vector<double> transferred(const GridSeries<dim> &u, const Space<dim> &spac
     const auto weight_at = [&](const Position<dim> &unit) {
       const Position<dim> x = geometry.position(unit);
       return determinant(geometry.jacobian(unit)) * equation.domain().circumference(x) *
-             (equation.has_storage_law() ? 1 : equation.capacity()->value(x));
+             (!equation.capacity() || equation.capacity()->law ? 1 : equation.capacity()->value(x));
     };
     double missing = 0;
     double room = 0;

@@ -79,16 +79,17 @@ std::vector<Wave> waves_in(const Equation<dim> &equation, const StepResult<dim> 
   bool has_flow = equation.source().law && equation.source().law->formula.depends_on(dim + 1);
   for (int d = 0; d < dim; ++d)
     has_flow = has_flow || !equation.velocity(d).is_zero() || equation.velocity(d).law;
-  if (!has_flow)
+  if (!has_flow || !equation.is_transient())
     return {};
 
   const Space<dim> &space = step.solution.spaces->trial();
   const std::vector<Link> links = links_of(space.element);
-  CellFunction<dim> u(space, step.solution.u);
+  CellFunction<dim> u(step.solution);
   CellFunction<dim> e(space, step.error);
   CellFunction<dim> unfiltered(space, step.unfiltered_error);
   const std::vector<double> at_centre =
       u.shapes_at(point_at<dim>(CellGeometry<dim>::unit_centre()));
+  const bool has_laws = equation.has_operator_law() || equation.capacity()->law;
   Sums sums;
   std::array<Bounds, dim> speeds;
   speeds.fill(Bounds::nothing());
@@ -97,9 +98,10 @@ std::vector<Wave> waves_in(const Equation<dim> &equation, const StepResult<dim> 
       function->reinit(cell);
     const auto geometry = space.mesh.geometry(cell);
     const auto x = position_of(geometry.centre());
-    const State<dim> state{u.at(at_centre)};
-    const Coefficients<dim> k = equation.linearised_at(x, state);
-    const double m = std::max(equation.capacity_at(x, state.u), DBL_MIN / DBL_EPSILON);
+    const State<dim> state = has_laws ? u.flat(u.at(at_centre), geometry) : State<dim>{};
+    const Coefficients<dim> k =
+        has_laws ? equation.linearised_at(x, state) : equation.coefficients_at(x);
+    const double m = std::max(equation.capacity_at(x, state), DBL_MIN / DBL_EPSILON);
     const auto widths = geometry.widths();
     const double volume = std::accumulate(widths.begin(), widths.end(), 1.0, std::multiplies());
     const Tensor<1, dim> flow = invert(geometry.jacobian(geometry.unit_centre())) * k.b;

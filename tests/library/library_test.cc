@@ -38,6 +38,18 @@ TEST(Library, ReturnsRowsAndSolutions) {
   }
 }
 
+TEST(Library, ReturnsEachUnknownByItsName) {
+  const auto row =
+      layerfem::run("", {"Problem/Unknowns=A, B", "Problem/Diffusion=1", "Unknown A/Dirichlet=x",
+                         "Unknown B/Diffusion=0", "Unknown B/Source=3*A - B",
+                         "Discretization/Methods=galerkin", "Mesh/Cells=4", "Output/Probes=0.3"})
+          .rows.at(0);
+  EXPECT_NEAR(row.unknown("B").probes.at(0), 0.9, 1e-13);
+  EXPECT_NEAR(row.unknown("A")["max"], 1, 1e-13);
+  EXPECT_NEAR(row.solution.at("B").back(), 3, 1e-13);
+  EXPECT_THROW(row.unknown("u"), std::out_of_range);
+}
+
 // u = x t solves u_t + u_x = x + t.
 TEST(Library, ReturnsTheTimesAndTheirSolutions) {
   const auto row =

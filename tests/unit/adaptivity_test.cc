@@ -74,7 +74,7 @@ TEST(Guide, ResolvesALayerThatItsFirstGridMisses) {
     const Guide<1> guide = guide_around<1>(exact_inner, target);
     EXPECT_FALSE(guide.obstacle);
     EXPECT_LE(guide.error, target);
-    EXPECT_LE(error_of(guide.u), guide.error);
+    EXPECT_LE(error_of(guide.u[0]), guide.error);
   }
 }
 
@@ -83,8 +83,8 @@ TEST(Guide, DoesSoIn2D) {
   EXPECT_FALSE(guide.obstacle);
   EXPECT_LE(guide.error, 1e-5);
   EXPECT_LE(error_of([&](double x) {
-              const auto site = guide.u.grid->site_of(0, {x, 0.3});
-              return guide.u.on(site.cell).at(site.unit);
+              const auto site = guide.u[0].grid->site_of(0, {x, 0.3});
+              return guide.u[0].on(site.cell).at(site.unit);
             }),
             guide.error);
 }
@@ -96,8 +96,8 @@ TEST(Guide, SeesAnErrorThatNoIndicatorShows) {
         return layer_on(start, std::pow(start.u.size(), -2));
       },
       1e-9, 1000);
-  EXPECT_GT(error_of(guide.u), 1e-7);
-  EXPECT_LE(error_of(guide.u), guide.error);
+  EXPECT_GT(error_of(guide.u[0]), 1e-7);
+  EXPECT_LE(error_of(guide.u[0]), guide.error);
   EXPECT_TRUE(guide.obstacle);
 }
 

@@ -42,7 +42,7 @@ struct Assembled {
         equation(equation_from<1>(settings, draw.eps)),
         form(method_named(method).weak_form<1>({equation, settings.discretization, draw.n})),
         start{std::make_shared<Spaces<1>>(
-            interval_mesh(box_nodes(equation, settings.mesh, draw.n, 1)), 1, form->test_space(),
+            interval_mesh(box_nodes<1>(equation, settings.mesh, draw.n, 1)), 1, form->test_space(),
             equation)} {
     assemble_system(equation, *form, start, system);
   }

@@ -22,7 +22,7 @@ unsigned expect_chunk_equals_single_cells(const Method &method, std::vector<std:
   const auto equation = equation_from<dim>(settings, 1e-3);
   const auto form = method.weak_form<dim>({equation, settings.discretization, cells});
   const Iterate<dim> start{std::make_shared<Spaces<dim>>(
-      make_mesh(equation, settings.mesh, cells, 1), 1, form->test_space(), equation)};
+      make_mesh<dim>(equation, settings.mesh, cells, 1), 1, form->test_space(), equation)};
   const Spaces<dim> &spaces = *start.spaces;
   ChunkAssembler<dim> chunk(equation, *form, start);
   chunk.prepare(0, spaces.mesh().n_cells());

@@ -16,7 +16,7 @@ void expect_the_solution_of_the_whole_system(const std::string &velocity, unsign
        "Problem/Reaction=1 + x", "Problem/Source=x < 0.3 ? y : 2", "Boundary/Dirichlet=left: 1 + y",
        "Boundary/Robin coefficient=top: 2", "Mesh/Tolerance=1e-3"});
   const auto equation = equation_from<dim>(settings, 0.01);
-  const auto coarse = make_mesh(equation, settings.mesh, 2, degree);
+  const auto coarse = make_mesh<dim>(equation, settings.mesh, 2, degree);
   Indicators<dim> marks(coarse->n_cells());
   marks[0].along.fill(1);
   const auto with_hanging_nodes = mesh_on(*refined(coarse->grid(), marks, 0, 1, 1));
@@ -25,7 +25,7 @@ void expect_the_solution_of_the_whole_system(const std::string &velocity, unsign
     auto supg = Discretization<dim>::by("supg", equation, degree, {SolverType::direct});
     supg.is_condensed = is_condensed;
     return linear_scheme<dim>()
-        ->solve(equation, supg, supg.start(equation, with_hanging_nodes))
+        ->solve(equation, supg, supg.start(equation, with_hanging_nodes))[0]
         .solution.u;
   };
   const auto whole = solve(false);

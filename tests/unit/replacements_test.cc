@@ -92,7 +92,7 @@ struct Discretised {
   }
 
   std::shared_ptr<Mesh<dim>> mesh(unsigned cells) const {
-    auto result = make_mesh(equation, settings.mesh, cells, 1);
+    auto result = make_mesh<dim>(equation, settings.mesh, cells, 1);
     if constexpr (dim > 1) {
       Indicators<dim> marks(result->n_cells());
       for (std::size_t cell = 0; cell < marks.size(); cell += 7)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <layerfem/equation/read_equation.h>
+#include <layerfem/equation/read_system.h>
 #include <layerfem/study/study.h>
 
 namespace layerfem {
@@ -21,9 +21,7 @@ inline Settings settings_from(const std::vector<std::string> &entries) {
 
 template <int dim>
 Equation<dim> equation_from(const Settings &settings, double epsilon) {
-  const Scope scope = scope_for(settings, epsilon);
-  return read_equation<dim>(settings, scope, std::make_shared<Domain<dim>>(settings.mesh, scope))
-      .equation;
+  return read_system<dim>(settings, epsilon).system[0];
 }
 
 } // namespace layerfem

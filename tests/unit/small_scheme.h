@@ -15,9 +15,9 @@ public:
                                           const Iterate<dim> &)>;
   explicit SmallScheme(Solve function) : function(std::move(function)) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    return function(equation, method, start);
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    return {function(system[0], method, start[0])};
   }
 
 private:
@@ -31,10 +31,10 @@ struct SmallCase {
                      unsigned degree = 1)
       : settings(settings_from(entries)), equation(equation_from<dim>(settings, epsilon)),
         method(Discretization<dim>::by("galerkin", equation, degree)),
-        start(method.start(equation, make_mesh(equation, settings.mesh, 2, degree))) {}
+        start(method.start(equation, make_mesh<dim>(equation, settings.mesh, 2, degree))[0]) {}
 
   Result<dim> solved_by(const SchemePointer<dim> &scheme) const {
-    return scheme->solve(equation, method, start);
+    return scheme->solve(equation, method, {start})[0];
   }
 
   Settings settings;

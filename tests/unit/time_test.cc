@@ -128,8 +128,8 @@ TEST(TimeScheme, KeepsAnErrorThatGrowsWithinTheTolerance) {
   const SmallCase<1> tank = stirred_tank("10*u");
   std::vector<double> times;
   const auto check = [&](const TimeOutput<1> &output) {
-    const double time = times.emplace_back(output.result.report.time->reached);
-    EXPECT_NEAR(output.result.solution.u[0] / std::exp(10 * time), 1, 1e-7);
+    const double time = times.emplace_back(output.results[0].report.time->reached);
+    EXPECT_NEAR(output.results[0].solution.u[0] / std::exp(10 * time), 1, 1e-7);
   };
   EXPECT_FALSE(
       tank.solved_by(time_scheme<1>(linear_scheme<1>(), {tank.settings, {}, check}, unheard))

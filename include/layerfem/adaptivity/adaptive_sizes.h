@@ -11,8 +11,10 @@ MeshSize first_size(int dim, const MeshSettings &settings, MeshSize given);
 /// The degree that suits a tolerance, on a first mesh of so many cells.
 unsigned guide_degree(int dim, double tolerance, double cells);
 
-/// `Max unknowns`, or what the memory allows for a square or a saddle-point system. Collective.
-double most_unknowns(int dim, const MeshSettings &settings, bool is_saddle_point);
+/// `Max unknowns`, or what the memory allows for a square or a saddle-point system. It counts
+/// those of one unknown, of which `together` share a matrix. Collective.
+double most_unknowns(int dim, const MeshSettings &settings, bool is_saddle_point,
+                     std::size_t together);
 
 /// The degree that suits a tolerance, on a mesh that moves in time.
 unsigned moving_degree(int dim, double tolerance);

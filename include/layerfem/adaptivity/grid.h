@@ -5,6 +5,7 @@
 #pragma once
 
 #include <layerfem/adaptivity/indicators.h>
+#include <layerfem/equation/system.h>
 
 namespace layerfem {
 
@@ -16,6 +17,10 @@ template <int dim>
 using Grid = std::conditional_t<dim == 1, NodeList, TreeGrid<dim>>;
 template <int dim>
 using GridSeries = std::conditional_t<dim == 1, Profile, GridFunction<dim>>;
+
+/// By unknown, on one grid.
+template <int dim>
+using SeriesList = std::vector<GridSeries<dim>>;
 
 /// Estimates the unknowns of a solve on the grid, and rather too many than too few.
 template <int dim>
@@ -35,8 +40,8 @@ NodeList grid_of(const Mesh<1> &mesh);
 
 /// With a mesh line at each jump of the data.
 template <int dim>
-TreeGrid<dim> with_jumps(const TreeGrid<dim> &grid, const Equation<dim> &equation);
-NodeList with_jumps(const NodeList &grid, const Equation<1> &equation);
+TreeGrid<dim> with_jumps(const TreeGrid<dim> &grid, const System<dim> &system);
+NodeList with_jumps(const NodeList &grid, const System<1> &system);
 
 /// Finer where an indicator is above `level`, on the way to `goal`. Empty if it cannot be.
 template <int dim>
@@ -80,8 +85,10 @@ MeshFunction<1> values_of(const Profile &u);
 // In 1D the data are Chebyshev series too, so all their features are known before any solve.
 
 /// Also cut where the data change character, so that no feature of theirs is missed.
-NodeList with_features(const NodeList &grid, const Equation<1> &equation);
+NodeList with_features(const NodeList &grid, const System<1> &system);
 
+/// The places at which the data of any equation jump.
+NodeList jumps_of(const System<1> &system);
 /// A cell that is only a few roundings long has no midpoint to speak of.
 bool can_bisect(double left, double right);
 

@@ -37,6 +37,19 @@ private:
   double largest = 0;
 };
 
+/// Of an equation's own unknown among `all`, which share their grid.
+template <int dim>
+State<dim> state_at(const Equation<dim> &equation, const std::vector<GridFunction<dim>> &all,
+                    unsigned cell, const Position<dim> &unit) {
+  const GridFunction<dim> &u = all[equation.number()];
+  State<dim> state{u.on(cell).at(unit), u.gradient(cell, unit)};
+  state.others.resize(equation.needs().any() ? all.size() : 0);
+  for (std::size_t k = 0; k < state.others.size(); ++k)
+    if (equation.needs()[k])
+      state.others[k] = {all[k].on(cell).at(unit), all[k].gradient(cell, unit)};
+  return state;
+}
+
 /// For each cell of f, the largest |f - g| there outside the discs.
 template <int dim>
 std::vector<double> gaps(const GridFunction<dim> &f, const GridFunction<dim> &g,

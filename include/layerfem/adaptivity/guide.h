@@ -23,8 +23,7 @@ constexpr double least_threshold = 2e-14;
 
 /// supg, whose systems are factorised unless the user's choice is an iteration.
 template <int dim>
-Discretization<dim> guide_method(const Equation<dim> &equation, unsigned degree,
-                                 Preconditioner choice);
+Discretization<dim> guide_method(const System<dim> &system, unsigned degree, Preconditioner choice);
 
 template <int dim>
 bool is_guide_method(const Discretization<dim> &given) {
@@ -54,27 +53,27 @@ struct GuideSettings {
   /// The search also ends once the coarser solution is this accurate.
   double target_of_coarser = 0;
   /// The fluxes and integrals of a solution, if the estimate is to cover them.
-  std::function<std::vector<Quantity>(const Solution<dim> &, const WeakForm<dim> &)> measure =
+  std::function<std::vector<Quantity>(const Solutions<dim> &, const WeakForms<dim> &)> measure =
       [](const auto &, const auto &) { return std::vector<Quantity>(); };
   Preconditioner preconditioner = Preconditioner::automatic;
 };
 
 template <int dim>
 struct Guide {
-  GridSeries<dim> u;
-  double size;       ///< max |u|
-  double error;      ///< an estimate of the largest error, relative to `size`
+  SeriesList<dim> u;
+  std::vector<double> sizes; ///< see ErrorMeasure
+  double error;      ///< an estimate of the largest error of an unknown, relative to its size
   Obstacle obstacle; ///< if that is above the target
   /// The solution that u was compared with. If a nonlinear equation seems to have none, this is the
   /// last good state.
-  Result<dim> coarser;
+  ResultList<dim> coarser;
   std::vector<Quantity> quantities{}; ///< of u; `error` covers them too
 };
 
 /// The true solution to about the target. It guides `Tolerance`, and stands in for an exact
 /// solution. `inner` solves on a given mesh. Throws SolveFailure if no mesh gives a solution.
 template <int dim>
-Guide<dim> find_guide(const Equation<dim> &equation, const Grid<dim> &first,
+Guide<dim> find_guide(const System<dim> &system, const Grid<dim> &first,
                       const ErrorMeasure<dim> &errors, Scheme<dim> &inner,
                       const GuideSettings<dim> &settings);
 

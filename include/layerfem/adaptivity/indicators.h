@@ -29,11 +29,29 @@ double worst_of(const Indicators<dim> &indicators) {
   return largest;
 }
 
-/// About how large an error each cell causes in a solution u of high degree, outside the discs.
+/// Raises `all` to those of one more unknown, whose errors count against `size`. Each direction of
+/// a cell keeps the layers of the unknown that is worst there.
 template <int dim>
-Indicators<dim> error_indicators(const Equation<dim> &equation, const GridFunction<dim> &u,
+void include_worst(Indicators<dim> &all, const Indicators<dim> &own, double size) {
+  all.resize(own.size());
+  for (std::size_t cell = 0; cell < own.size(); ++cell) {
+    if (own[cell].worst() / size >= all[cell].worst())
+      all[cell].singular_vertex = own[cell].singular_vertex;
+    for (int d = 0; d < dim; ++d)
+      if (const double error = own[cell].along[d] / size; !(error < all[cell].along[d])) {
+        all[cell].along[d] = error;
+        std::copy_n(&own[cell].layers[2 * d], 2, &all[cell].layers[2 * d]);
+      }
+  }
+}
+
+/// About how large an error each cell causes in the equation's own unknown, outside the discs.
+/// `all` are the unknowns, of high degree.
+template <int dim>
+Indicators<dim> error_indicators(const Equation<dim> &equation,
+                                 const std::vector<GridFunction<dim>> &all,
                                  const Discs<dim> &discs);
-Indicators<1> error_indicators(const Equation<1> &equation, const Profile &u,
+Indicators<1> error_indicators(const Equation<1> &equation, const std::vector<Profile> &all,
                                const Discs<1> &discs);
 
 /// How far u is from its interpolant of `degree` on each cell of `grid`.
@@ -58,7 +76,7 @@ std::array<double, dim> by_direction(double error, const TensorSeries<dim> &seri
 
 /// By direction, the error from features of a, b, c and f that no polynomial on the cell follows.
 template <int dim>
-std::array<double, dim> data_errors(const Equation<dim> &equation, const GridFunction<dim> &u,
-                                    unsigned cell);
+std::array<double, dim> data_errors(const Equation<dim> &equation,
+                                    const std::vector<GridFunction<dim>> &all, unsigned cell);
 
 } // namespace layerfem

@@ -10,13 +10,13 @@ namespace layerfem {
 /// A solve with its indicators.
 template <int dim>
 struct Round {
-  Result<dim> result;
-  GridSeries<dim> u;
-  Indicators<dim> indicators;
-  double size;
-  double worst; ///< of the indicators, relative to the size
+  ResultList<dim> results;
+  SeriesList<dim> u;
+  std::vector<double> sizes;
+  Indicators<dim> indicators; ///< the worst of any unknown, relative to its size
+  double worst;
 
-  Grid<dim> grid() const { return grid_of(result.solution.spaces->mesh()); }
+  Grid<dim> grid() const { return grid_of(results[0].solution.spaces->mesh()); }
 };
 
 template <int dim>
@@ -25,42 +25,46 @@ public:
   /// A layer is resolved in far fewer rounds, even by bisection from a single cell to rounding.
   static constexpr unsigned most_rounds = 250;
 
-  RefinementLoop(const Equation<dim> &equation, const ErrorMeasure<dim> &errors, Scheme<dim> &inner,
+  RefinementLoop(const System<dim> &system, const ErrorMeasure<dim> &errors, Scheme<dim> &inner,
                  const GuideSettings<dim> &settings)
-      : method(guide_method(equation, settings.degree, settings.preconditioner)),
-        guess(first_guess(equation)), errors(errors), inner(inner), settings(settings) {
+      : method(guide_method(system, settings.degree, settings.preconditioner)), errors(errors),
+        inner(inner), settings(settings) {
     method.is_condensed = dim > 1;
   }
 
   /// Counts its rounds anew, and goes on from u.
-  void restart(const GridSeries<dim> &u) {
-    guess = values_of(u);
+  void restart(const SeriesList<dim> &u) {
+    guesses = guesses_from<dim>(u);
     rounds = 0;
     is_full = false;
   }
 
-  /// A nonlinear equation starts from `guess`, and leaves its solution there.
-  Round<dim> solve(const Equation<dim> &equation, const Grid<dim> &grid, unsigned degree,
-                   double target, double pseudo_rate = 0) {
+  /// Equations with laws start from `guesses`, and leave their solutions there. `pseudo_rates` are
+  /// by equation, or empty.
+  Round<dim> solve(const System<dim> &system, const Grid<dim> &grid, unsigned degree, double target,
+                   const std::vector<double> &pseudo_rates = {}) {
     // What an iteration leaves must not show beside the error that is aimed at.
     constexpr double iteration_share = 0.03;
     Discretization<dim> of_degree = method;
     of_degree.degree = degree;
-    Iterate<dim> start = of_degree.start(equation, mesh_on(grid), guess);
-    start.accuracy = iteration_share * target;
-    start.pseudo_rate = pseudo_rate;
-    if (pseudo_rate > 0)
-      start.previous = start.u;
-    Result<dim> result = inner.solve(equation, of_degree, start);
-    auto u = errors.series(result.solution);
-    if (equation.is_nonlinear())
-      guess = values_of(u);
-    auto indicators = errors.indicators(equation, u);
-    const double size = std::max(errors.size(u), DBL_MIN);
-    const double worst = worst_of(indicators) / size;
+    Iterates<dim> start = of_degree.start(system, mesh_on(grid), guesses);
+    for (Iterate<dim> &iterate : start)
+      iterate.accuracy = iteration_share * target;
+    for (std::size_t k = 0; k < pseudo_rates.size(); ++k) {
+      start[k].pseudo_rate = pseudo_rates[k];
+      start[k].previous = start[k].u;
+    }
+    Round<dim> round{inner.solve(system, of_degree, start), {}, {}, {}, 0};
+    round.u = errors.series(solutions_of(round.results));
+    round.sizes = errors.sizes(system, round.u);
+    if (system.is_nonlinear() || system.largest_group() > 1)
+      guesses = guesses_from<dim>(round.u);
+    for (std::size_t k = 0; k < system.size(); ++k)
+      include_worst(round.indicators, errors.indicators(system[k], round.u), round.sizes[k]);
+    round.worst = worst_of(round.indicators);
     ++rounds;
-    settings.on_round(static_cast<double>(start.spaces->trial().unknowns()), worst);
-    return {std::move(result), std::move(u), std::move(indicators), size, worst};
+    settings.on_round(static_cast<double>(start[0].spaces->trial().unknowns()), round.worst);
+    return round;
   }
 
   /// The next grid on the way to indicators below `goal`, among those for which `has_room` holds.
@@ -71,9 +75,9 @@ public:
     is_full = is_full || rounds >= most_rounds;
     if (is_full)
       return std::nullopt;
-    return refined_within<dim>(
-        from.grid(), from.indicators, marking_level<dim>(goal, from.worst) * from.size,
-        goal * from.size / margin, from.result.solution.spaces->degree(), has_room, is_full);
+    return refined_within<dim>(from.grid(), from.indicators, marking_level<dim>(goal, from.worst),
+                               goal / margin, from.results[0].solution.spaces->degree(), has_room,
+                               is_full);
   }
   std::optional<Grid<dim>> next_grid(const Round<dim> &from, double goal) {
     return next_grid(from, goal, [&](const Grid<dim> &grid) { return has_room_for(grid); });
@@ -84,7 +88,7 @@ public:
   }
 
   Discretization<dim> method;
-  MeshFunction<dim> guess;
+  std::vector<MeshFunction<dim>> guesses; ///< empty for the equations' own
   unsigned rounds = 0;
   bool is_full = false; ///< whether a limit has stopped the refinement
 

@@ -96,6 +96,14 @@ struct LocalSystem {
     source_weights.clear();
   }
   unsigned rows() const { return load.size(); }
+  /// Row i times a function's coefficients. Their differences keep their digits on a small cell.
+  template <typename Values>
+  double row_times(unsigned i, const Values &u) const {
+    double product = row_sums[i] * u[0];
+    for (unsigned j = 1; j < columns; ++j)
+      product += (*this)(i, j) * (u[j] - u[0]);
+    return product;
+  }
   double &operator()(std::size_t i, std::size_t j) { return matrix[i * columns + j]; }
   double operator()(std::size_t i, std::size_t j) const { return matrix[i * columns + j]; }
 };

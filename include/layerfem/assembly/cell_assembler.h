@@ -2,6 +2,7 @@
 #pragma once
 
 #include <layerfem/assembly/cell_facts.h>
+#include <layerfem/assembly/coupling.h>
 #include <layerfem/assembly/face_assembler.h>
 #include <layerfem/equation/sampler.h>
 
@@ -21,7 +22,9 @@ public:
 
   /// The method's bilinear form and load. For a transient problem, `mass` gets the matrix of
   /// m du/dt, or for a storage law that of ds/dt, and the source weights of the cell's own points.
-  void method_system(LocalSystem &local, LocalSystem *mass = nullptr);
+  /// The blocks that `couplings` lists are filled in too. The load has the other unknowns as given.
+  void method_system(LocalSystem &local, LocalSystem *mass = nullptr,
+                     Couplings *couplings = nullptr);
   /// The load alone, at less cost. It spoils the cell's trial functions.
   void method_load(LocalSystem &local);
   bool has_outer_terms() const {
@@ -40,6 +43,7 @@ public:
   void get_plain_trial(Shapes<dim> &shapes) const { quadrature.get_shapes(0, shapes); }
   /// For a nonlinear problem.
   const std::vector<FluxLoad<dim>> &flux_loads() const { return linearisation->flux_loads(); }
+  const State<dim> &state(std::size_t q) const { return linearisation->state(q); }
   /// The test inner product of a form, among the test or the trial functions. Where these vanish
   /// nowhere, a term on the boundary, in 1D its left end, makes it definite; where an axis or a
   /// periodic side may take all of that, one in the cell does.
@@ -51,6 +55,8 @@ public:
   /// G^T K^-1 G a close match of the Schur complement. doc/solvers.md derives it.
   void trial_form(bool is_stabilised, LocalSystem &local) const;
 
+  /// The blocks for the other unknowns that go with it.
+  void trial_couplings(Couplings &couplings) const;
   /// Whether the cell's load came from f at its own points.
   bool has_plain_load() const { return !fine_rule; }
 
@@ -74,8 +80,9 @@ private:
   void choose_rule(const CellGeometry<dim> &geometry, unsigned extra);
   void project_coefficients(const CellGeometry<dim> &geometry);
   void find_mass(const LocalSystem &method, LocalSystem &mass) const;
-  void add_storage_slopes(LocalSystem &local) const;
-  void add_point_loads(LocalSystem &local);
+  void add_storage_slopes(const LocalSystem &method, unsigned unknown, LocalSystem &block) const;
+  void find_couplings(bool against_test, const double *source_weights, Couplings &couplings) const;
+  void add_point_loads(LocalSystem &local, Couplings *couplings);
   void product(bool of_test, const WeakForm<dim> &of, LocalSystem &local) const;
   void add_natural_terms(bool against_test, LocalSystem &local) const;
 
@@ -85,7 +92,7 @@ private:
   const WeakForm<dim> &form;
   std::optional<CellLinearisation<dim>> linearisation;
   double sigma;
-  const std::vector<double> &storage_slopes;
+  const StorageSlopes &storage_slopes;
   std::vector<double> capacities; ///< by point. They are 1 for a storage law
   double mean_slope = 1;          ///< of that law on the cell
   CellRule<dim> rule;

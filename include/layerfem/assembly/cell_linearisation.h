@@ -30,6 +30,11 @@ public:
   /// `local` must hold what the method has assembled on that cell, and nothing else.
   void add_flux_loads(const Cell<dim> &cell, LocalSystem &local) const;
 
+  /// After `linearise`: by point, the coefficients of the block for another unknown.
+  std::vector<Coefficients<dim>> coupling(const CellQuadrature<dim> &quadrature,
+                                          unsigned other) const;
+  /// The iterate at a point of quadrature, likewise.
+  const State<dim> &state(std::size_t q) const { return states[q]; }
   /// Notes a fault if it is not finite.
   Law::Value<dim> value_of(const Law &law, const Position<dim> &x, const State<dim> &state);
 
@@ -44,16 +49,19 @@ private:
   bool is_crossed(const Field<dim> &field) const;
   void add_switches(const Law &law, const std::array<long double, 2> &piece,
                     std::vector<long double> &cuts) const;
-  void add_jump_drifts(const CellQuadrature<dim> &quadrature, const Cell<dim> &cell);
+  void add_jump_drifts(const CellQuadrature<dim> &quadrature);
 
   const Equation<dim> &equation;
   const Iterate<dim> &iterate;
   CellFunction<dim> previous;
   bool has_laws;
+  bool needs_hessians;
   std::vector<const Law *> followed;         ///< by cuts at all their features
   std::vector<const Field<dim> *> switching; ///< which are cut at their switches alone
   CellGeometry<dim> geometry;
-  std::vector<FluxLoad<dim>> loads; ///< by point of quadrature
+  // By point of quadrature:
+  std::vector<FluxLoad<dim>> loads;
+  std::vector<State<dim>> states;
 };
 
 } // namespace layerfem

@@ -56,6 +56,10 @@ public:
   void get_shapes(unsigned element, Shapes<dim> &shapes,
                   const Coefficients<dim> *k = nullptr) const;
 
+  /// Of the function of the first element that has these coefficients and this gradient.
+  Tensor<2, dim> hessian(std::size_t q, const std::vector<double> &coefficients,
+                         const Tensor<1, dim> &gradient) const;
+
 private:
   struct UnitShape {
     double value;

@@ -14,6 +14,10 @@ struct CellMatrices {
   LocalSystem schur_factor;
   /// Whether u on the cell hardly depends on what lies at larger x, or at smaller x.
   std::array<bool, 2> is_one_way{};
+  /// For an equation that is solved with others: its blocks of `method`, and those of the last two.
+  Couplings couplings, trial_couplings;
+  /// For those equations together, whose load is their residual: the sizes of its terms.
+  std::vector<double> load_sizes;
 };
 
 /// Which Schur preconditioners a saddle-point system gets the matrices for. In 1D that with the
@@ -32,11 +36,12 @@ bool needs_galerkin_matrix(const WeakForm<dim> &form) {
 template <int dim>
 class ChunkAssembler {
 public:
+  /// `group` are the unknowns that it is solved with, if they are more than a plain one.
   ChunkAssembler(const Equation<dim> &equation, const WeakForm<dim> &form,
-                 const Iterate<dim> &iterate);
+                 const Iterate<dim> &iterate, const UnknownSet &group = {});
 
   /// As many cells as keep their matrices in the processor's cache.
-  static unsigned chunk_size(const Spaces<dim> &spaces);
+  static unsigned chunk_size(unsigned rows);
 
   void prepare(unsigned first_cell, unsigned end);
   const CellMatrices &matrices(unsigned cell) const { return computed[sources[cell - first]]; }
@@ -64,6 +69,7 @@ private:
   const Spaces<dim> &spaces;
   const WeakForm<dim> &form;
   CellAssembler<dim> assembler;
+  UnknownSet group;
   bool may_share;
   std::size_t rows;
   unsigned first = 0;

@@ -15,6 +15,8 @@ struct Face : Cell<dim> {
   // At each point:
   std::vector<NaturalTerms> terms;
   std::vector<Tensor<1, dim>> conormals; ///< a n; empty if a condition gives the flux
+  /// By the number of each other unknown that the equation needs, the terms in a change of it.
+  std::map<unsigned, std::vector<Coefficients<dim>>> couplings;
 };
 
 /// The degrees that quadrature gets beyond what the accuracy of u needs, so that fluxes, sources

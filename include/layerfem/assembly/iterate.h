@@ -5,6 +5,10 @@
 
 namespace layerfem {
 
+/// For a storage law, M is multiplied by these, for each unknown by its number. See
+/// StoredAmount::slopes.
+using StorageSlopes = std::map<unsigned, std::vector<double>>;
+
 template <int dim>
 struct Iterate {
   std::shared_ptr<const Spaces<dim>> spaces;
@@ -18,8 +22,27 @@ struct Iterate {
   bool is_frozen = false;
   /// For the matrix sigma M + B of an implicit stage in time: c gains sigma m.
   double sigma = 0;
-  /// For a storage law, M is multiplied by these: see StoredAmount::slopes.
-  std::vector<double> storage_slopes{};
+  StorageSlopes storage_slopes{};
+  Others others{};
+  double size = 0; ///< of u, if that is known better than `u` shows it
 };
+
+/// One for each equation of a system.
+template <int dim>
+using Iterates = std::vector<Iterate<dim>>;
+
+template <int dim>
+Iterate<dim> iterate_at(const Solution<dim> &solution) {
+  Iterate<dim> iterate{solution.spaces, solution.u};
+  iterate.others = solution.others;
+  return iterate;
+}
+
+template <int dim>
+Solution<dim> solution_at(const Iterate<dim> &iterate) {
+  Solution<dim> solution{iterate.spaces, iterate.u};
+  solution.others = iterate.others;
+  return solution;
+}
 
 } // namespace layerfem

@@ -11,12 +11,14 @@ namespace layerfem {
 using BlockVector = dealii::TrilinosWrappers::MPI::BlockVector;
 
 /// B u = f in one block, or [A B; B^T 0] [w; u] = [f; 0] in two by two. Constrained rows hold a 1
-/// on the diagonal, and their unknowns are zero.
+/// on the diagonal, and their unknowns are zero. Several unknowns do not make more blocks: they are
+/// interleaved within each.
 struct LinearSystem {
   using RowFactors = std::vector<std::pair<unsigned, double>>;
 
   int dim = 1;                   ///< of the mesh, on which the cost of a factorisation depends
   bool is_model_problem = false; ///< which is well conditioned, by the paper's analysis
+  unsigned components = 1;       ///< the unknowns that are interleaved
   BlockMatrix matrix;
   BlockVector load;
   std::string fault; ///< of a law that has no value for the iterate. Then all else means nothing
@@ -25,6 +27,7 @@ struct LinearSystem {
   } row_sums;
   Vector row_sum_sizes; ///< of the terms in B's row sums, which may cancel next to the boundary
 
+  Vector load_sizes; ///< of the terms in a load that is a residual. Else it has no rows
   /// In 1D, the rows of cells so short that their entries' size says nothing of the conditioning,
   /// each with the factor that brings it to that of a longer cell.
   RowFactors short_rows;

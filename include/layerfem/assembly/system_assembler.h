@@ -2,6 +2,7 @@
 #pragma once
 
 #include <layerfem/assembly/condensation.h>
+#include <layerfem/assembly/group_layout.h>
 #include <layerfem/assembly/iterate.h>
 #include <layerfem/assembly/linear_system.h>
 #include <layerfem/assembly/weak_form.h>
@@ -19,5 +20,11 @@ template <int dim>
 void assemble_system(const Equation<dim> &equation, const WeakForm<dim> &form,
                      const Iterate<dim> &iterate, LinearSystem &system,
                      const AssemblyOptions &options = {});
+
+/// The same for equations that are solved together. The layout must outlive the system.
+template <int dim>
+void assemble_system(const System<dim> &group, const WeakForms<dim> &forms,
+                     const Iterates<dim> &iterates, const GroupLayout<dim> &layout,
+                     LinearSystem &system, const AssemblyOptions &options = {});
 
 } // namespace layerfem

@@ -70,4 +70,8 @@ public:
   virtual double test_weight(const CellFacts<dim> & /*cell*/) const { return 1; }
 };
 
+/// A method's form for each equation, by the numbers of their unknowns.
+template <int dim>
+using WeakForms = std::vector<std::shared_ptr<const WeakForm<dim>>>;
+
 } // namespace layerfem

@@ -36,10 +36,11 @@ struct BoundaryKinds {
 
 class BoundaryConditions {
 public:
-  /// `given_parts` are the domain's, and `exempt` the axis and the periodic sides. `typical` is
-  /// the scope with a value for u. Throws InputError.
-  BoundaryConditions(const Settings &all, const std::vector<BoundaryPart> &given_parts,
-                     BoundaryPart exempt, const Scope &scope, const Scope &typical);
+  /// `given_parts` are the domain's, and `exempt` the axis and the periodic sides. Throws
+  /// InputError.
+  BoundaryConditions(const Settings &all, const BoundarySettings &settings,
+                     const std::vector<BoundaryPart> &given_parts, BoundaryPart exempt,
+                     const Scope &scope);
 
   /// The condition on the face with this centre and id. A face inside the domain has a Dirichlet
   /// condition or `none`, and an exempt one has `none`.

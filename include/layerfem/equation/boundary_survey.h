@@ -16,7 +16,7 @@ struct BoundarySurvey {
 /// Throws InputError for a condition that holds nowhere or is not finite.
 template <int dim>
 BoundarySurvey survey_boundary(const Domain<dim> &domain, const Settings &settings,
-                               BoundaryConditions &conditions,
+                               const EquationSettings &given, BoundaryConditions &conditions,
                                const std::function<bool(const Facet<dim> &)> &is_crossed);
 
 } // namespace layerfem

@@ -10,8 +10,11 @@ inline const Field<1> &diffusion_of(const Equation<1> &equation) {
   return equation.diffusion().components()[0];
 }
 
+/// A solution, by the place.
+using StateAt = std::function<State<1>(long double x)>;
+
 /// What point sources at x add to the jump of the flux there.
-double point_flux(const Equation<1> &equation, double x, const Profile &u);
+double point_flux(const Equation<1> &equation, double x, const StateAt &u);
 
 /// One end of the interval, with the data seen from inside.
 struct End {
@@ -27,7 +30,7 @@ struct End {
 
 /// Both ends. The data of a nonlinear problem are linearised at u, or else at the values that are
 /// known.
-std::array<End, 2> ends_of(const Equation<1> &equation, const Profile *u = nullptr);
+std::array<End, 2> ends_of(const Equation<1> &equation, const StateAt &u = {});
 
 /// The points that cut the interval into pieces on which all data are smooth, its ends included.
 std::vector<double> data_breaks(const Equation<1> &equation);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <layerfem/equation/boundary.h>
-#include <layerfem/equation/typical_state.h>
+
 #include <layerfem/fields/coefficient_fields.h>
 
 namespace layerfem {
@@ -40,11 +40,12 @@ constexpr double negligible_speed = 1e-9;
 /// conservative form has div(b u) in the place of b.grad u. A transient equation has m du/dt too,
 /// and holds its data of one time.
 ///
-/// If u stands in the data, the fields are those for a typical u, and tell quadrature and meshes
-/// where the data have features. Values then come from the members that take a state.
+/// If u or another unknown stands in the data, the fields are those for a typical u, and tell
+/// quadrature and meshes where the data have features. Values then come from the members that take
+/// a state.
 ///
 /// An equation never changes. Its copies and variants share their data, and so cost little.
-/// read_equation.h makes one.
+/// read_system.h makes them.
 template <int dim>
 class Equation {
 public:
@@ -53,7 +54,7 @@ public:
     Scope scope;
     std::string for_epsilon{};
     bool is_conservative = false;
-    std::optional<TypicalState> typical{};
+    bool has_laws = false;
     std::shared_ptr<const CoefficientFields<dim>> fields{};
     std::shared_ptr<const BoundaryConditions> conditions{};
     BoundaryKinds boundary{};
@@ -63,6 +64,14 @@ public:
     FreeMode free_mode = FreeMode::none;
     double total = 0;
     double added_diffusion = 0;
+    double scale = 0; ///< the user's, if any
+    bool is_pointwise = false;
+    UnknownSet needs{};
+    UnknownSet moving = ~UnknownSet();
+    bool is_given = false;
+    bool is_still = false;
+    bool is_nonlinear = false;
+    bool has_operator_law = false;
   };
   explicit Equation(Data data) : data(std::move(data)) {}
 
@@ -76,6 +85,13 @@ public:
   Equation initial_projection() const;
 
   // The data:
+  /// Its unknown's place in the list, and that one's name.
+  unsigned number() const { return data.scope.own; }
+  std::string name() const { return is_named() ? unknown().names[0] : "u"; }
+  const Unknown &unknown() const { return (*data.scope.unknowns)[number()]; }
+  bool is_named() const { return data.scope.has_names; }
+  /// What errors count against, if max |u| is `largest`.
+  double size_for(double largest) const { return data.scale > 0 ? data.scale : largest; }
 
   const Domain<dim> &domain() const { return *data.domain; }
   /// eps, t and the user's names, for other formulas.
@@ -93,14 +109,17 @@ public:
   const std::optional<Field<dim>> &capacity() const { return data.fields->m; }
   /// Whether the stored amount is a law, as a Storage or as a Capacity in u. Then `capacity` only
   /// tells where that has features, and holds the law.
-  bool has_storage_law() const { return capacity() && capacity()->law; }
+  bool has_storage_law() const {
+    return capacity() && capacity()->law &&
+           (fields()->is_storage || capacity()->law->others.empty());
+  }
   std::vector<const Field<dim> *> coefficients() const { return data.fields->all(); }
   double added_diffusion() const { return data.added_diffusion; }
   const std::vector<PointSource<dim>> &point_sources() const { return data.point_sources; }
   bool has_initial_value() const { return data.initial_value != nullptr; }
   const Field<dim> &initial_value() const { return *data.initial_value; }
-  /// Empty for a linear equation.
-  const std::optional<TypicalState> &typical() const { return data.typical; }
+  /// 0 unless there are laws.
+  double typical() const { return unknown().typical; }
 
   const BoundaryConditions &conditions() const { return *data.conditions; }
   /// The condition on the boundary face with this centre and id.
@@ -124,9 +143,9 @@ public:
   /// Those of the linear equation that agrees with this one to first order at a state.
   Coefficients<dim> linearised_at(const Position<dim> &x, const State<dim> &state) const;
   /// m, which for a Storage is ds/du.
-  double capacity_at(const Position<dim> &x, double u) const;
+  double capacity_at(const Position<dim> &x, const State<dim> &state) const;
   /// m du/dt, or ds/dt.
-  double storage_rate(const Position<dim> &x, double u, double du_dt) const;
+  double storage_rate(const Position<dim> &x, const State<dim> &state, double du_dt) const;
   /// Fills in div a and div b, in the domain's coordinates.
   void set_divergences(const Position<dim> &x, Coefficients<dim> &k) const;
   /// The Dirichlet value, or else a typical one.
@@ -154,18 +173,48 @@ public:
   // What kind of equation it is:
 
   bool is_conservative() const { return data.is_conservative; }
-  bool is_nonlinear() const { return data.typical.has_value(); }
+  /// Whether any unknown stands in its data.
+  bool has_laws() const { return data.has_laws; }
+  /// Whether a, b or c, as `linearised_at` gives them, may differ from the fields.
+  bool has_operator_law() const { return data.has_operator_law || added_diffusion() > 0; }
+  /// In these unknowns together. A storage law does not count. A file that does not name its
+  /// unknowns counts every law as nonlinear.
+  bool is_linear_in(const UnknownSet &unknowns) const;
+  /// In the moving unknowns, or by a storage law.
+  bool is_nonlinear() const { return data.is_nonlinear; }
+  /// Whether it has a capacity. In a run in time, one without follows its data at once.
   bool is_transient() const { return capacity().has_value(); }
+  /// Whether it has no diffusion and no velocity, and so no boundary conditions.
+  bool is_pointwise() const { return data.is_pointwise; }
+  /// The unknowns that its laws hold as `others`.
+  const UnknownSet &needs() const { return data.needs; }
+  /// The unknowns that change from one iteration on it to the next: those that it is solved with,
+  /// and in time all that are not given.
+  const UnknownSet &moving() const { return data.moving; }
+  /// In time, whether the data of the moment give its solution: it has no capacity, and needs no
+  /// unknown that has one.
+  bool is_given() const { return data.is_given; }
+  /// Whether that solution also stays the same throughout, as that of a steady flow does.
+  bool is_still() const { return data.is_still; }
+  /// Whether a field is a law in a moving unknown.
+  bool moves(const Field<dim> &field) const { return field.law && field.law->holds(moving()); }
+  bool has_diffusion_law() const;
+  bool velocity_needs_others() const;
+  /// Whether div a or div b holds second derivatives of unknowns.
+  bool needs_hessians() const;
   const TimedData &timed() const { return data.timed; }
   bool has_dirichlet_part() const { return boundary().has_dirichlet; }
   bool has_fluxes() const { return !conditions().measured.empty(); }
   bool has_no_diffusion() const { return diffusion().is_zero() && !diffusion().has_law(); }
   /// Whether a / m depends on u, so that fronts may sharpen by themselves.
-  bool has_diffusivity_law() const { return has_storage_law() || diffusion().has_law(); }
+  bool has_diffusivity_law() const { return has_storage_law() || has_diffusion_law(); }
   /// Whether a, b, c, f, m or what enters may be other at that time. Dirichlet values do not count.
   bool differs_at(double time) const;
   /// The laws among a, b, c and f.
   std::vector<const Law *> inner_laws() const;
+  /// Those of the boundary conditions and the point sources.
+  std::vector<const Law *> outer_laws() const;
+  std::vector<const Law *> all_laws() const;
   /// Whether u stands in a boundary condition or a point source.
   bool has_outer_law() const;
   /// Whether u is given somewhere on the outflow boundary, which needs diffusion.
@@ -179,12 +228,12 @@ public:
   bool has_constant_velocity() const;
   /// Whether a and b are constant.
   bool has_constant_flow() const {
-    return diffusion().is_constant() && has_constant_velocity() && !is_nonlinear();
+    return diffusion().is_constant() && has_constant_velocity() && !has_laws();
   }
   /// Whether b is constant and c = 0, in Cartesian coordinates.
   bool has_plain_transport() const {
     return has_constant_velocity() && reaction().is_zero() && domain().is_cartesian() &&
-           !is_nonlinear() && !is_transient();
+           !has_laws() && !is_transient();
   }
   /// Whether a is constant too, f is a function, and all conditions are Dirichlet's, as in the
   /// paper.

@@ -10,24 +10,30 @@ namespace layerfem {
 /// See Law::anchor.
 template <int dim>
 std::optional<double> anchor_of(const typename Equation<dim>::Data &data) {
-  return data.scope.time && data.typical ? std::optional(data.typical->u) : std::nullopt;
+  return data.scope.time ? std::optional((*data.scope.unknowns)[data.scope.own].typical)
+                         : std::nullopt;
 }
 
 /// A coefficient that may hold u. Throws InputError.
 template <int dim>
 Field<dim> coefficient_field(const Entry &entry, const typename Equation<dim>::Data &data,
-                             bool may_hold_gradient = false) {
-  const auto law = Law::in(entry, data.scope, dim, may_hold_gradient);
-  if (!law || !data.typical)
+                             Law::Term term = Law::Term::plain) {
+  const auto law = Law::in(entry, data.scope, dim, term);
+  if (!law)
     return {entry, data.scope, *data.domain};
   try {
-    Field<dim> field(entry, data.typical->scope, *data.domain);
+    Field<dim> field(entry, data.scope.with_typical_values(), *data.domain);
     field.law = law;
     field.law->anchor = anchor_of<dim>(data);
     return field;
   } catch (const InputError &error) {
-    throw InputError(std::string(error.what()) + " (for u = " + rounded_text(data.typical->u, 3) +
-                     "; an Initial value can tell what u is like)");
+    std::vector<std::string> values;
+    for (unsigned k = 0; k < data.scope.unknowns->size(); ++k)
+      if (const Unknown &unknown = (*data.scope.unknowns)[k]; law->held[k])
+        values.push_back(unknown.names[0] + " = " + rounded_text(unknown.typical, 3));
+    throw InputError(std::string(error.what()) + " (for " + joined(values, ", ") +
+                     "; an Initial value can tell what " +
+                     (data.scope.has_names ? "an unknown" : "u") + " is like)");
   }
 }
 
@@ -35,11 +41,15 @@ Field<dim> coefficient_field(const Entry &entry, const typename Equation<dim>::D
 template <int dim>
 Field<dim> capacity_field(const Entry &entry, bool is_storage,
                           const typename Equation<dim>::Data &data) {
+  const Unknown &unknown = (*data.scope.unknowns)[data.scope.own];
+  const std::string name = data.scope.has_names ? unknown.names[0] : "u";
   Field<dim> m = coefficient_field<dim>(entry, data);
   if (is_storage && !m.law)
-    entry.reject(in_quotes(entry.text) + " does not hold u. For a factor of du/dt, set Capacity.");
-  if (!is_storage && m.law && m.law->formula.is_timed())
-    entry.reject("holds both u and t, which leaves open what is stored. Give that as Storage.");
+    entry.reject(in_quotes(entry.text) + " does not hold " + name + ". For a factor of d" + name +
+                 "/dt, set Capacity.");
+  if (!is_storage && m.law && m.law->others.empty() && m.law->formula.is_timed())
+    entry.reject("holds both " + name +
+                 " and t, which leaves open what is stored. Give that as Storage.");
   if (m.law)
     m.law->kind = is_storage ? Law::Kind::never_falling : Law::Kind::never_negative;
   else if (const auto where = m.negative_place(*data.domain))
@@ -47,9 +57,9 @@ Field<dim> capacity_field(const Entry &entry, bool is_storage,
   for (const auto &point : data.domain->inner_points())
     if (const auto x = position_of(point); !m.law && !(m.value(x) > 0))
       entry.reject(in_quotes(entry.text) + " is not positive at " + point_text(point));
-    else if (const char *flaw = m.law ? m.law->template flaw<dim>(x, {data.typical->u}) : nullptr)
-      entry.reject(in_quotes(entry.text) + " " + flaw +
-                   " for u = " + rounded_text(data.typical->u, 3) + " at " + point_text(point));
+    else if (const char *flaw = m.law ? m.law->template flaw<dim>(x, {unknown.typical}) : nullptr)
+      entry.reject(in_quotes(entry.text) + " " + flaw + " for " + name + " = " +
+                   rounded_text(unknown.typical, 3) + " at " + point_text(point));
   return m;
 }
 

@@ -1,7 +1,7 @@
 // What the paths of the flow tell about a problem before it is solved.
 #pragma once
 
-#include <layerfem/equation/equation.h>
+#include <layerfem/equation/system.h>
 
 namespace layerfem {
 
@@ -13,5 +13,10 @@ std::string exponential_growth(const Equation<dim> &equation);
 /// say what becomes of u there.
 template <int dim>
 std::optional<std::string> unaccounted_well(const Equation<dim> &equation);
+
+/// The same for a flow that follows the gradient of another unknown, whose point sources are wells.
+template <int dim>
+std::optional<std::string> well_of_pressure(const Equation<dim> &equation,
+                                            const System<dim> &system);
 
 } // namespace layerfem

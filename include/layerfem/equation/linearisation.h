@@ -26,6 +26,29 @@ template <int dim>
 void freeze(const Equation<dim> &equation, const Position<dim> &x, const State<dim> &w,
             Coefficients<dim> &k);
 
+/// The operator that acts on a change of another unknown, at w. It gives a block of Newton's matrix
+/// off the diagonal. Its `a` need not be symmetric.
+template <int dim>
+Coefficients<dim> coupling_at(const Equation<dim> &equation, const Position<dim> &x,
+                              const State<dim> &w, unsigned other);
+
+/// The same for the weak form's term on a face with a natural condition, which has b and c only.
+template <int dim>
+Coefficients<dim> coupling_on_face(const Equation<dim> &equation,
+                                   const BoundaryCondition &condition, const Position<dim> &x,
+                                   const Position<dim> &inside, const Tensor<1, dim> &normal,
+                                   const State<dim> &w, unsigned other);
+
+/// The diffusion that would outweigh the terms of the equation at a few states, those in the
+/// unknowns `coupled` included, and beside it the least diffusion that it has.
+struct TermSizes {
+  double dominant = 0;
+  double own = HUGE_VAL;
+};
+
+template <int dim>
+TermSizes term_sizes(const Equation<dim> &equation, const UnknownSet &coupled);
+
 /// A natural boundary condition at one point.
 struct NaturalTerms {
   double outflow;           ///< b.n

@@ -1,7 +1,7 @@
 // Finds the times at which the data jump, or have a short pulse.
 #pragma once
 
-#include <layerfem/equation/equation.h>
+#include <layerfem/equation/system.h>
 
 namespace layerfem {
 
@@ -20,6 +20,6 @@ struct TimeCut {
 /// Throws InputError if a formula switches too often, or has a pulse whose length doubles give to
 /// less than `accuracy`.
 template <int dim>
-std::vector<TimeCut> time_cuts(const Equation<dim> &equation, double end, double accuracy);
+std::vector<TimeCut> time_cuts(const System<dim> &system, double end, double accuracy);
 
 } // namespace layerfem

@@ -3,6 +3,8 @@
 
 #include <layerfem/geometry/cell_geometry.h>
 
+#include <vector>
+
 namespace layerfem {
 
 /// The data of -div(a grad u) + b.grad u + c u = f at one point.
@@ -22,11 +24,21 @@ struct Coefficients {
   double div_carried = 0;
 };
 
+/// A function at one point. The second derivatives are only filled in for div a and div b.
+template <int dim>
+struct Jet {
+  double u = 0;
+  Tensor<1, dim> gradient{};
+  Tensor<2, dim> hessian{};
+};
+
 /// A solution at one point.
 template <int dim>
 struct State {
   double u = 0;
   Tensor<1, dim> gradient{};
+  /// By their numbers, the unknowns that its equation needs. If empty, they count as typical.
+  std::vector<Jet<dim>> others{};
 };
 
 } // namespace layerfem

@@ -4,6 +4,7 @@
 #include <layerfem/fields/coefficients.h>
 #include <layerfem/formula/expression.h>
 
+#include <boost/container/small_vector.hpp>
 #include <optional>
 
 namespace layerfem {
@@ -12,23 +13,34 @@ namespace layerfem {
 ///
 /// A law may hold only for some u, as sqrt(u) does, or a diffusion u. In time, a discrete solution
 /// undershoots beside every jump, which is no fault of the law. So there it keeps, beyond the edge
-/// of its range, the value that it has at that edge.
+/// of its range, the value that it has at that edge. So it does, in a steady problem too, where
+/// another unknown undershoots that is known not to be negative.
 class Law {
 public:
-  /// Empty unless the entry holds u or its gradient. Throws InputError.
-  static std::optional<Law> in(const Entry &entry, const Scope &scope, int dim,
-                               bool may_hold_gradient = false);
+  /// Where a formula stands. That decides whether it may hold gradients.
+  enum class Term { plain, flux, source };
 
-  /// u, and then the gradient's components. One that the user has defined keeps its meaning, and
-  /// has a name here that no formula holds.
-  static std::vector<std::string> state_names(const Scope &scope, int dim);
+  /// Empty unless the entry holds an unknown or a gradient. Throws InputError.
+  static std::optional<Law> in(const Entry &entry, const Scope &scope, int dim,
+                               Term term = Term::plain);
+
+  /// A variable beyond x, u and its gradient: another unknown, or a derivative of one. In a and b,
+  /// the gradient of u itself counts among these, since it acts as another unknown's does.
+  struct Argument {
+    std::string name;
+    unsigned unknown;
+    int direction; ///< of the derivative, or -1 for the value
+    double typical;
+    bool is_nonnegative;
+  };
 
   template <int dim>
   struct Value {
     double value = 0;
     double by_u = 0;
-    Tensor<1, dim> by_x{};
+    Tensor<1, dim> by_x{}; ///< with u fixed, while the other unknowns vary with x
     Tensor<1, dim> by_gradient{};
+    boost::container::small_vector<double, 6> by_others{}; ///< in the order of `others`
   };
 
   /// The value with its exact derivatives. One that is infinite, as that of sqrt(u) at 0, counts as
@@ -54,22 +66,33 @@ public:
   Enclosure<1> between(const Position<dim> &from, const State<dim> &first, const Position<dim> &to,
                        const State<dim> &last) const;
 
-  /// A value strictly between two of u, at which the formula is infinite.
+  /// A state strictly between two, at which the formula is infinite.
   template <int dim>
-  std::optional<double> pole_between(const Position<dim> &x, State<dim> first, double last) const;
+  std::optional<State<dim>> pole_between(const Position<dim> &x, const State<dim> &first,
+                                         const State<dim> &last) const;
 
   /// Names the entry, what is wrong with it, and where.
   template <int dim>
-  std::string complaint(const std::string &fault, const Position<dim> &x, double u) const {
-    return formula.entry().name + " = " + formula.entry().text.substr(0, 60) + " " + fault +
-           " for u = " + rounded_text(u, 3) + " at " + point_text(point_at<dim>(x));
-  }
+  std::string complaint(const std::string &fault, const Position<dim> &x,
+                        const State<dim> &state) const;
+
+  /// Whether one of these unknowns, or its gradient, stands in it.
+  bool holds(const UnknownSet &unknowns) const { return (held & unknowns).any(); }
+  bool holds_own() const { return held[own]; }
+  bool holds_value_of(unsigned unknown) const { return held_values[unknown]; }
+  bool holds_other_gradients() const;
+  bool is_affine_in(const UnknownSet &unknowns) const;
 
   enum class Kind { any, never_negative, never_falling };
 
   Expression formula;
   Kind kind = Kind::any;
   std::optional<double> anchor{}; ///< a u at which it holds. Empty for a steady equation
+  std::vector<Argument> others{};
+  unsigned own = 0;
+  std::string own_name{};
+  UnknownSet held{}, held_values{};
+  int dimension = 1;
 };
 
 } // namespace layerfem

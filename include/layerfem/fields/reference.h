@@ -27,4 +27,8 @@ struct Reference {
   std::string label() const { return kind == numerical ? "reference" : "exact"; }
 };
 
+/// By unknown.
+template <int dim>
+using References = std::vector<std::optional<Reference<dim>>>;
+
 } // namespace layerfem

@@ -16,9 +16,17 @@ struct VolumeIntegral {
     return formula.is_timed() ? VolumeIntegral({name, formula.entry()}, scope, domain) : *this;
   }
 
+  /// An unknown, or a derivative of one.
+  struct Argument {
+    std::string name;
+    unsigned unknown;
+    int direction; ///< of the derivative, or -1 for the value
+  };
+
   std::string name;
-  Expression formula; ///< in the coordinates, and then u
-  /// The same for some fixed values of u. They tell quadrature where it changes with the place.
+  std::vector<Argument> arguments; ///< those that it holds
+  Expression formula;              ///< in the coordinates, and then the arguments
+  /// The same for some fixed arguments. They tell quadrature where it changes with the place.
   std::vector<Field<dim>> outlines;
 };
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <layerfem/formula/enclosure.h>
+#include <layerfem/formula/scope.h>
 #include <layerfem/formula/spatial_data.h>
 #include <layerfem/input/input_error.h>
 
@@ -17,20 +18,6 @@ namespace layerfem {
 
 template <typename Number>
 struct BatchOf;
-
-using DataByName = std::map<std::string, std::shared_ptr<const SpatialData>>;
-
-/// Names with fixed values, which are `eps` and the user's constants, and the names from files.
-struct Scope : std::map<std::string, double> {
-  using map::map;
-
-  bool operator==(const Scope &other) const {
-    return data == other.data && std::equal(begin(), end(), other.begin(), other.end());
-  }
-
-  DataByName data;            ///< for formulas whose first variables are the coordinates
-  std::optional<double> time; ///< the value of t in such formulas; empty for a steady problem
-};
 
 /// A formula that the user typed. It refuses what muParser would misread in silence, such as "0,5"
 /// and "x=3". Copies are cheap, and threads may share one.
@@ -51,6 +38,8 @@ public:
   template <int n>
   std::array<double, n> gradient(const double *values) const;
 
+  /// The value, for any number of variables. `slopes` gets the derivatives by those that it holds.
+  double differentiate(const double *values, double *slopes) const;
   /// On a box, over which the variables have these enclosures.
   template <int dim>
   Enclosure<dim> enclose(const Enclosure<dim> *values) const {
@@ -61,6 +50,8 @@ public:
   bool depends_on(unsigned variable) const; ///< by its place among the variables
   bool is_constant() const;
   bool is_polynomial() const;
+  /// Whether it is a constant plus multiples of the marked variables, as far as those go.
+  bool is_affine_in(std::vector<bool> marks) const;
   /// Whether it has a condition, or a function with a jump.
   bool has_switches() const;
 

@@ -16,9 +16,10 @@ constexpr const char *chain_link = "@link";
 
 /// Writes names in their declared case, "1d-3" as "1e-3", "sin (x)" as "sin(x)", "**", "and" and
 /// "or" as muParser does, and marks chains. Rejects what muParser would misread or explain badly,
-/// and names other than `names`. Adds those that occur to `used`.
+/// and names other than `names`. Adds those that occur to `used`. A misspelt name may have meant
+/// one of the `hints` too.
 std::string normalised(const Entry &entry, const std::vector<std::string> &names,
-                       std::set<std::string> &used);
+                       std::set<std::string> &used, std::vector<std::string> hints = {});
 
 /// The one of `names` that `typed` stands for, or null.
 const std::string *declared_name(const std::string &typed, const std::vector<std::string> &names);

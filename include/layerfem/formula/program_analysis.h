@@ -19,6 +19,9 @@ std::vector<Program> parts_in_time_alone(Program program);
 /// Whether the program only adds and multiplies its variables.
 bool is_polynomial(const Program &program);
 
+/// Whether the result is of degree 0 or 1 in the marked variables together.
+bool is_affine(const Program &program, const std::vector<bool> &marks);
+
 /// Whether it compares or rounds, and so may jump.
 bool has_switches(const Program &program);
 

@@ -28,7 +28,17 @@ struct Declaration {
   std::string documentation;
 
   std::string name() const { return section + "/" + key; }
+  /// Whether the subsection of a single unknown takes it too.
+  bool is_by_unknown() const;
 };
+
+/// What the name of an unknown's own subsection begins with.
+constexpr std::string_view unknown_prefix = "Unknown ";
+
+/// For the name of a section, or of an entry.
+inline bool is_of_an_unknown(const std::string &name) {
+  return name.rfind(unknown_prefix, 0) == 0;
+}
 
 /// Every entry of the parameter file, in the manual's order.
 std::vector<Declaration> declarations(const Vocabulary &vocabulary);

@@ -1,7 +1,7 @@
 // What the data ask of a mesh before any solve.
 #pragma once
 
-#include <layerfem/equation/equation.h>
+#include <layerfem/equation/system.h>
 #include <layerfem/geometry/discs.h>
 #include <layerfem/mesh/adaptive_grid.h>
 

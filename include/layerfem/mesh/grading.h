@@ -1,7 +1,7 @@
 // The nodes along one direction of a box: uniform, or crowded into its layers.
 #pragma once
 
-#include <layerfem/equation/equation.h>
+#include <layerfem/equation/system.h>
 
 #include <vector>
 
@@ -10,7 +10,7 @@ namespace layerfem {
 /// The ascending nodes of `cells` cells along one direction of the box, for elements of `degree`.
 /// Throws InputError if doubles cannot tell them apart.
 template <int dim>
-std::vector<double> box_nodes(const Equation<dim> &equation, const MeshSettings &settings,
+std::vector<double> box_nodes(const System<dim> &system, const MeshSettings &settings,
                               unsigned cells, unsigned degree, int direction = 0);
 
 /// `nodes` with the ascending `required` ones among them. An inner node goes if one of those comes

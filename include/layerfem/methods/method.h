@@ -3,6 +3,7 @@
 
 #include <layerfem/assembly/weak_form.h>
 #include <layerfem/equation/equation.h>
+#include <layerfem/equation/system.h>
 
 #include <memory>
 #include <string>
@@ -52,6 +53,16 @@ struct Method {
   template <int dim>
   std::unique_ptr<WeakForm<dim>> weak_form(const Context<dim> &context) const {
     return std::get<Factory<dim>>(factories)(context);
+  }
+  template <int dim>
+  WeakForms<dim> weak_forms(const System<dim> &system, const DiscretizationSettings &settings,
+                            unsigned cells) const {
+    WeakForms<dim> forms;
+    for (const Equation<dim> &equation : system) {
+      forms.resize(std::max<std::size_t>(forms.size(), equation.number() + 1));
+      forms[equation.number()] = weak_form<dim>({equation, settings, cells});
+    }
+    return forms;
   }
 };
 

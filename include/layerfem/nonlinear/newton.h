@@ -15,7 +15,7 @@
 
 namespace layerfem {
 
-/// A linear equation goes straight to `inner`.
+/// For one group. Its unknowns each count by their own size. A linear one goes straight to `inner`.
 template <int dim>
 SchemePointer<dim> newton_scheme(SchemePointer<dim> inner, Progress progress);
 

@@ -3,6 +3,7 @@
 
 #include <layerfem/postprocess/grid_data.h>
 #include <layerfem/postprocess/result_row.h>
+#include <layerfem/settings/settings.h>
 
 #include <array>
 #include <charconv>
@@ -20,23 +21,19 @@ void append_number(std::string &text, Number value, char after) {
   text.append(buffer.data(), end - buffer.data());
 }
 
-std::vector<std::string> result_columns(const std::vector<std::string> &norms);
+std::vector<std::string> result_columns(const Settings &settings);
 /// `solution` is the path of the solve's files without an extension, or empty.
 std::vector<std::string> result_fields(const ResultRow &result, const std::string &solution);
 std::string result_line(ResultRow result, const std::string &solution);
 
-/// A header with a further column for the time, and lines with its value.
-std::string with_time(const std::string &header);
-std::string with_time(const std::string &lines, double time);
-
-std::string probe_header(const std::vector<std::string> &coordinates);
-std::string probe_lines(const ResultRow &result);
-
-extern const char *const quantity_header;
-std::string quantity_lines(const ResultRow &result);
-
-std::string sample_header(const std::vector<std::string> &coordinates);
-std::string sample_lines(const ResultRow &result);
+// A line of these tables has all unknowns of a solve, but one of quantities.csv. In time, the first
+// two are for one moment.
+std::string probe_header(const Settings &settings);
+std::string probe_lines(const ResultRows &rows, std::optional<double> time = {});
+std::string quantity_header(const Settings &settings);
+std::string quantity_lines(const ResultRows &rows, std::optional<double> time = {});
+std::string sample_header(const Settings &settings);
+std::string sample_lines(const ResultRows &rows);
 
 std::string grid_csv(const GridData &grid);
 

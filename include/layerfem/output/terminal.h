@@ -16,7 +16,7 @@ public:
   void line(const std::string &text);
   /// On a terminal, a line that the next one replaces. Elsewhere a plain line, if `is_long`.
   void progress(const std::string &text, bool is_long);
-  void row(const ResultRow &result);
+  void row(const ResultRow &result, bool is_last_of_solve);
   void remark(const Remark &remark);
 
 private:

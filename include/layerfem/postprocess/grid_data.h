@@ -11,6 +11,7 @@ struct GridData {
   struct Column {
     std::string name;
     std::vector<double> values;
+    std::string vector{}; ///< of which it is a component, if any. Those follow each other
   };
 
   std::vector<Column> coordinates;

@@ -16,8 +16,10 @@ struct Segment {
   Point<dim> from, to;
 };
 
-/// Samples u at even steps, and more closely where the cells are small or u is steep. Collective.
+/// Samples u at even steps, and more closely where the cells are small or u is steep. All unknowns
+/// get the same points. Collective.
 template <int dim>
-SampledLine sample_line(const Segment<dim> &segment, const Solution<dim> &solution, double slack);
+std::vector<SampledLine> sample_line(const Segment<dim> &segment, const Solutions<dim> &solutions,
+                                     double slack);
 
 } // namespace layerfem

@@ -14,18 +14,23 @@ template <int dim>
 std::vector<Quantity> fluxes(const Equation<dim> &equation, const Solution<dim> &solution,
                              const WeakForm<dim> &form, std::optional<Balance> *balance = nullptr);
 
-/// At the equation's time.
+/// At the system's time.
 template <int dim>
-std::vector<Quantity> integrals(const Equation<dim> &equation, const Integrals<dim> &asked,
-                                const Solution<dim> &solution);
+std::vector<Quantity> integrals(const System<dim> &system, const Integrals<dim> &asked,
+                                const Solutions<dim> &solutions);
 
+/// The fluxes of one unknown after another, and then the integrals. `balances` is by unknown.
 template <int dim>
-std::vector<Quantity> quantities(const Equation<dim> &equation, const Integrals<dim> &asked,
-                                 const Solution<dim> &solution, const WeakForm<dim> &form,
-                                 std::optional<Balance> *balance = nullptr) {
-  auto all = fluxes(equation, solution, form, balance);
-  for (Quantity &integral : integrals(equation, asked, solution))
-    all.push_back(std::move(integral));
+std::vector<Quantity> quantities(const System<dim> &system, const Integrals<dim> &asked,
+                                 const Solutions<dim> &solutions, const WeakForms<dim> &forms,
+                                 std::vector<std::optional<Balance>> *balances = nullptr) {
+  std::vector<Quantity> all;
+  for (unsigned k = 0; k < system.size(); ++k)
+    for (Quantity &flux : fluxes(system[k], solutions[k], *forms[k],
+                                 balances != nullptr ? &(*balances)[k] : nullptr))
+      all.emplace_back(std::move(flux)).unknown = k;
+  for (Quantity &integral : integrals(system, asked, solutions))
+    all.emplace_back(std::move(integral)).unknown = system.size() - 1;
   return all;
 }
 

@@ -18,6 +18,7 @@ struct Quantity {
   double noise = 0;              ///< what rounding leaves in it
   double doubt = 0;              ///< what quadrature may leave
   std::string sense = "outward"; ///< in which a flux is positive
+  unsigned unknown = 0;          ///< the number of that whose flux it is
 };
 
 /// Of the whole domain, as rates.
@@ -48,7 +49,8 @@ struct Moment {
   std::vector<Quantity> quantities;
 };
 
-/// One solve: a row of results.csv. What does not apply is empty.
+/// One unknown of one solve: a row of results.csv. What does not apply is empty. The integrals of a
+/// solve are in its last row.
 struct ResultRow {
   using Number = std::optional<double>;
 
@@ -57,6 +59,7 @@ struct ResultRow {
   std::size_t mesh = 0; ///< its place in the list of `Cells`
   unsigned round = 0;   ///< how often `Rounds` has refined that mesh
   unsigned degree = 1;
+  std::string unknown;                ///< empty unless the file names it
   std::string name;                   ///< tells the solve apart in file names
   std::string label;                  ///< does so in tables and notes
   std::optional<std::string> failure; ///< why the solve has failed, if it has
@@ -75,8 +78,16 @@ struct ResultRow {
   std::vector<Moment> history;
 
   bool is_ok() const { return !failure; }
+  std::string symbol() const { return unknown.empty() ? "u" : unknown; }
+  /// Tells its plots apart in file names.
+  std::string stem() const { return unknown.empty() ? name : name + "-" + unknown; }
+  /// What a note on this row speaks of.
+  std::string subject() const { return unknown.empty() ? label : unknown + " in " + label; }
   std::string status() const { return failure.value_or("ok"); }
 };
+
+/// Those of one solve.
+using ResultRows = std::vector<ResultRow>;
 
 /// A warning casts doubt on the numbers. A note helps to read them.
 struct Remark {

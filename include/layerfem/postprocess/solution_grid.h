@@ -7,9 +7,11 @@
 
 namespace layerfem {
 
-/// On this rank's cells: u, the reference and the error if there is one, and w. The points are the
-/// vertices for degree 1, and a finer lattice above it.
+/// On this rank's cells, for each unknown: u, the reference and the error if there is one, w, and a
+/// velocity that comes from other unknowns. The points are the vertices for degree 1, and a finer
+/// lattice above it.
 template <int dim>
-GridData solution_grid(const Result<dim> &result, const Reference<dim> *reference);
+GridData solution_grid(const System<dim> &system, const ResultList<dim> &results,
+                       const References<dim> &references);
 
 } // namespace layerfem

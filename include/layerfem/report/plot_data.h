@@ -42,6 +42,7 @@ struct PlotData {
     std::vector<Panel> cuts; ///< across the steepest layer, unless u is constant
   };
 
+  std::string unknown = "u";
   Map map;
   Adaptation adaptation;
   std::vector<Panel> panels; ///< the whole interval, then the steepest layer if there is one

@@ -45,6 +45,7 @@ struct SolveReport {
   /// Whether the obstacle has left a state that is no solution, and not just a less accurate one.
   bool is_last_good_state = false;
 
+  double added_diffusion() const { return nonlinear ? nonlinear->added_diffusion : 0; }
   double iteration_error() const { return nonlinear ? nonlinear->error : 0; }
 };
 
@@ -53,6 +54,36 @@ struct Result {
   Solution<dim> solution;
   SolveReport<dim> report{};
 };
+
+/// One for each equation of a system. They all have the same obstacle.
+template <int dim>
+using ResultList = std::vector<Result<dim>>;
+
+template <int dim>
+Solutions<dim> solutions_of(const ResultList<dim> &results) {
+  Solutions<dim> solutions;
+  solutions.reserve(results.size());
+  for (const Result<dim> &result : results)
+    solutions.push_back(result.solution);
+  return solutions;
+}
+
+template <int dim>
+void set_obstacle(ResultList<dim> &results, const Obstacle obstacle,
+                  bool is_last_good_state = false) {
+  for (Result<dim> &result : results) {
+    result.report.obstacle = obstacle;
+    result.report.is_last_good_state = is_last_good_state;
+  }
+}
+
+/// For results that were reached from earlier ones: whether those have ignored the Initial value.
+template <int dim>
+void pass_on_start(const ResultList<dim> &earlier, ResultList<dim> &results) {
+  for (std::size_t k = 0; k < results.size(); ++k)
+    if (const auto &first = earlier[k].report.nonlinear; first && results[k].report.nonlinear)
+      results[k].report.nonlinear->ignores_initial_value = first->ignores_initial_value;
+}
 
 /// For a report that has an obstacle: what follows "stopped by", or for a last good state why there
 /// is no solution.

@@ -1,4 +1,4 @@
-// The one interface of all that solves an equation. The linear scheme assembles and solves once.
+// The one interface of all that solves equations. The linear scheme assembles and solves once.
 // Those of nonlinear/, adaptivity/ and time/ are loops around an inner scheme.
 #pragma once
 
@@ -13,35 +13,46 @@ namespace layerfem {
 template <int dim>
 struct Discretization {
   const Method &method;
-  std::shared_ptr<const WeakForm<dim>> form; ///< the method's, for this equation
+  WeakForms<dim> forms;
   unsigned degree;
   SolverSettings solver{};
   bool is_condensed = false; ///< see Condensation
 
   /// A method that the program chooses for itself, with its default settings.
-  static Discretization by(const std::string &name, const Equation<dim> &equation, unsigned degree,
+  static Discretization by(const std::string &name, const System<dim> &system, unsigned degree,
                            const SolverSettings &solver = {}) {
     const Method &method = method_named(name);
-    return {method, method.weak_form<dim>({equation, {}, 0}), degree, solver};
+    return {method, method.weak_forms(system, {}, 0), degree, solver};
   }
+
+  const WeakForm<dim> &form(const Equation<dim> &equation) const {
+    return *forms[equation.number()];
+  }
+  bool is_saddle_point() const { return forms.back()->test_space() == TestSpace::saddle_point; }
+  bool is_flux_corrected() const { return forms.back()->is_flux_corrected(); }
 
   std::shared_ptr<const Spaces<dim>> spaces(const Equation<dim> &equation,
                                             std::shared_ptr<Mesh<dim>> mesh) const {
-    return std::make_shared<Spaces<dim>>(std::move(mesh), degree, form->test_space(), equation,
-                                         form->least_squares());
+    return std::make_shared<Spaces<dim>>(std::move(mesh), degree, form(equation).test_space(),
+                                         equation, form(equation).least_squares());
   }
 
-  /// Where a solve on a mesh starts: at `guess`, or at 0 for a linear equation. Collective.
-  Iterate<dim> start(const Equation<dim> &equation, std::shared_ptr<Mesh<dim>> mesh,
-                     const MeshFunction<dim> &guess) const {
-    Iterate<dim> iterate{spaces(equation, std::move(mesh))};
-    const Space<dim> &trial = iterate.spaces->trial();
-    iterate.u = equation.is_nonlinear() ? interpolant(trial, guess)
-                                        : std::vector<double>(trial.relevant.n_elements());
-    return iterate;
-  }
-  Iterate<dim> start(const Equation<dim> &equation, std::shared_ptr<Mesh<dim>> mesh) const {
-    return start(equation, std::move(mesh), first_guess(equation));
+  /// Where a solve on a mesh starts: at the `guesses`, or else at the equations' own, or at 0 for
+  /// an equation without laws. Collective.
+  Iterates<dim> start(const System<dim> &system, const std::shared_ptr<Mesh<dim>> &mesh,
+                      const std::vector<MeshFunction<dim>> &guesses = {}) const {
+    Iterates<dim> iterates;
+    for (const Equation<dim> &equation : system) {
+      const MeshFunction<dim> guess =
+          guesses.empty() ? first_guess(equation) : guesses[iterates.size()];
+      Iterate<dim> &iterate = iterates.emplace_back(Iterate<dim>{spaces(equation, mesh)});
+      const Space<dim> &trial = iterate.spaces->trial();
+      iterate.u = equation.has_laws() ? interpolant(trial, guess)
+                                      : std::vector<double>(trial.relevant.n_elements());
+    }
+    share_values(
+        system, [&](std::size_t k) -> auto & { return iterates[k]; });
+    return iterates;
   }
 };
 
@@ -52,8 +63,8 @@ public:
 
   /// Leads from `start` to a solution, on the same spaces or on finer ones. Throws SolveFailure if
   /// there is nothing to keep. A scheme may count its work over all its solves.
-  virtual Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                            const Iterate<dim> &start) = 0;
+  virtual ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                                const Iterates<dim> &start) = 0;
 };
 
 template <int dim>

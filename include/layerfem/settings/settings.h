@@ -6,6 +6,7 @@
 #include <layerfem/input/declarations.h>
 #include <layerfem/input/input_error.h>
 #include <layerfem/input/text_file.h>
+#include <layerfem/settings/equation_settings.h>
 #include <layerfem/settings/mesh_size.h>
 #include <layerfem/settings/named_formulas.h>
 
@@ -21,20 +22,14 @@ struct ProblemSettings {
   std::vector<double> epsilons;
   bool uses_epsilon = true; ///< in any formula
   std::vector<NamedFormula> constants;
-  Entry diffusion, velocity, reaction, source, exact_solution, exact_gradient;
-  bool is_conservative = false;
-  std::vector<NamedFormula> point_sources; ///< each named by the text of its point
-  Entry total;
-  Entry initial_value, capacity;
-  bool is_storage = false; ///< whether `capacity` is the entry Storage
-  DataByName data;         ///< from files, the mesh's included
+  std::vector<Definition> definitions;
+  std::vector<EquationSettings> equations; ///< one for each unknown
+  bool has_names = false;                  ///< whether `Unknowns` lists them
+  std::vector<NamedFormula> parts;         ///< of the boundary
+  DataByName data;                         ///< from files, the mesh's included
   Entry data_entry;
-};
 
-/// Formulas by the name of a boundary part.
-struct BoundarySettings {
-  std::vector<NamedFormula> dirichlet, neumann, total_flux, robin, parts;
-  Entry dirichlet_entry;
+  std::vector<std::string> unknown_names() const;
 };
 
 /// The value of each is the power of the radius in its element of volume.
@@ -130,7 +125,7 @@ struct OutputSettings {
 
 struct Settings {
   ProblemSettings problem;
-  BoundarySettings boundary;
+
   MeshSettings mesh;
   DiscretizationSettings discretization;
   SolverSettings solver;

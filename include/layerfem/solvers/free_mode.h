@@ -1,4 +1,4 @@
-// A square system that leaves one mode free, and the total of u that fixes it.
+// A square system that leaves modes free, and the totals that fix them.
 #pragma once
 
 #include <layerfem/solvers/linear_solver.h>
@@ -14,6 +14,6 @@ struct TotalConstraint {
 /// Changes the system. If the load has no solution, an even source is taken out of it, whose
 /// share is the report's `imbalance`. Throws SolveFailure.
 LinearReport solve_for_total(LinearSystem &system, const SolverSettings &settings,
-                             const TotalConstraint &constraint, BlockVector &x);
+                             const std::vector<TotalConstraint> &constraints, BlockVector &x);
 
 } // namespace layerfem

@@ -1,6 +1,7 @@
 // A discrete solution.
 #pragma once
 
+#include <layerfem/equation/system.h>
 #include <layerfem/space/spaces.h>
 
 #include <optional>
@@ -12,6 +13,30 @@ struct Residual {
   std::vector<double> w;
   double norm;
 };
+
+/// By their numbers, the values of the unknowns that an equation needs. The other lists are empty.
+/// All unknowns share their mesh and their degree, and so the numbering of their nodes.
+using Others = std::vector<std::vector<double>>;
+
+/// Puts those in that belong to the system. `values(k)` gives them for its equation k.
+template <int dim, typename Values>
+void update_others(const System<dim> &system, const Equation<dim> &equation, Others &others,
+                   const Values &values) {
+  if (equation.needs().any())
+    others.resize(equation.scope().unknowns->size());
+  for (std::size_t k = 0; k < system.size(); ++k)
+    if (equation.needs()[system[k].number()])
+      others[system[k].number()] = values(k);
+}
+
+/// The same for all equations. `function(k)` is the Solution or the Iterate of equation k.
+template <int dim, typename Function>
+void share_values(const System<dim> &system, const Function &function) {
+  for (std::size_t k = 0; k < system.size(); ++k)
+    update_others(
+        system, system[k],
+        function(k).others, [&](std::size_t j) -> auto & { return function(j).u; });
+}
 
 /// A finite element function, with all that the discrete equations hold besides u. Values are
 /// listed as a space's `relevant` is.
@@ -27,7 +52,12 @@ struct Solution {
   std::vector<double> ds_dt{};
   /// By this rank's unknowns, what flux correction adds to the left side of their equations.
   std::vector<double> algebraic_terms{};
+  Others others{};
 };
+
+/// One for each equation of a system.
+template <int dim>
+using Solutions = std::vector<Solution<dim>>;
 
 /// The largest |value| on all ranks. It is infinite if a value is not a number.
 double largest_of(const std::vector<double> &values, MPI_Comm ranks);

@@ -11,25 +11,26 @@ namespace layerfem {
 
 /// All that one solve leaves behind.
 struct CaseProducts {
-  ResultRow result;
-  std::optional<GridData> grid; ///< of this rank's cells
-  std::optional<PlotData> plot;
+  ResultRows rows;
+  std::optional<GridData> grid;                ///< of this rank's cells
+  std::vector<PlotData> plots;                 ///< by unknown, or none
   std::map<std::string, Remark> remarks;       ///< by topic
   std::map<std::string, std::string> matrices; ///< see matrix_files
 };
 
 /// What a transient solve leaves behind at an output time.
 struct Frame {
-  ResultRow solve;        ///< which only tells the solve apart
+  ResultRows rows;        ///< with only what tells the solve apart, the probes and the quantities
   std::size_t number = 0; ///< from 0
-  Moment moment;
+  double time = 0;
   std::optional<GridData> grid; ///< of this rank's cells
   bool is_on_disk = false;      ///< from the run that this one resumes
 
   /// Of its files under solutions/, without an extension.
   std::string name() const {
     const std::string digits = std::to_string(number + 1);
-    return solve.name + "/" + std::string(digits.size() < 5 ? 5 - digits.size() : 0, '0') + digits;
+    return rows[0].name + "/" + std::string(digits.size() < 5 ? 5 - digits.size() : 0, '0') +
+           digits;
   }
 };
 

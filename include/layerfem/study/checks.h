@@ -14,6 +14,6 @@ void check_combinations(const Settings &settings);
 /// Checks each mesh's size, and the formulas that have a value on its cells. Returns about the
 /// bytes that the largest solve will take. Throws InputError.
 template <int dim>
-double check_meshes(const Settings &settings, const Equation<dim> &equation);
+double check_meshes(const Settings &settings, const System<dim> &system);
 
 } // namespace layerfem

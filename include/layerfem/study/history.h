@@ -11,30 +11,33 @@ template <int dim>
 std::vector<std::vector<double>> probe_values(const Setup<dim> &setup,
                                               const Solution<dim> &solution);
 
-/// Measures and saves a transient solve at its output times. It adds them to the result's history.
+/// Measures and saves a transient solve at its output times. It adds them to the rows' histories.
 template <int dim>
 class History {
 public:
-  History(const Case<dim> &the_case, const WeakForm<dim> &form, const Archive &archive,
-          ResultRow &result);
+  History(const Case<dim> &the_case, const WeakForms<dim> &forms, const Archive &archive,
+          ResultRows &rows);
 
   /// For a resumed run, it first tells the archive of the times before.
   TimeRun<dim> time_run();
 
-  std::vector<PlotData> plots;      ///< of a few times before the end
-  Bounds range = Bounds::nothing(); ///< of u at the nodes, over all these times
+  // By unknown:
+  std::vector<std::vector<PlotData>> plots; ///< of a few times before the end
+  std::vector<Bounds> ranges;               ///< of u at the nodes, over all these times
 
 private:
-  Frame frame_for(const Moment &moment) const;
+  /// Adds a moment to each row, and returns their frame.
+  Frame add_moment(double time, double cells, std::vector<std::vector<std::vector<double>>> probes,
+                   const std::vector<Quantity> &quantities);
   void add(const TimeOutput<dim> &output);
   SavedState saved() const;
   void restore(const SavedState &state);
   SavedState named(const StoredState &stored) const;
 
   const Case<dim> &the_case;
-  const WeakForm<dim> &form;
+  const WeakForms<dim> &forms;
   const Archive &archive;
-  ResultRow &result;
+  ResultRows &rows;
 };
 
 } // namespace layerfem

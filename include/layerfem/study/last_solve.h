@@ -9,24 +9,25 @@ namespace layerfem {
 template <int dim>
 class LastSolve : public Scheme<dim> {
 public:
-  LastSolve(SchemePointer<dim> inner, std::optional<Result<dim>> &last)
+  LastSolve(SchemePointer<dim> inner, ResultList<dim> &last)
       : inner(std::move(inner)), last(last) {}
 
-  Result<dim> solve(const Equation<dim> &equation, const Discretization<dim> &method,
-                    const Iterate<dim> &start) override {
-    Result<dim> result = inner->solve(equation, method, start);
+  ResultList<dim> solve(const System<dim> &system, const Discretization<dim> &method,
+                        const Iterates<dim> &start) override {
+    ResultList<dim> results = inner->solve(system, method, start);
     std::string origin = "by " + method.method.name + " of degree " + std::to_string(method.degree);
-    if (equation.added_diffusion() > 0 || start.pseudo_rate > 0)
+    if (system.has_any([&](const Equation<dim> &one) {
+          return one.added_diffusion() > 0 || start[one.number()].pseudo_rate > 0;
+        }))
       origin += " at a stage of continuation";
-    last = result;
-    last->report.obstacle = {Obstacle::interrupted, 0, origin};
-    last->report.is_last_good_state = true;
-    return result;
+    last = results;
+    set_obstacle(last, {Obstacle::interrupted, 0, origin}, true);
+    return results;
   }
 
 private:
   SchemePointer<dim> inner;
-  std::optional<Result<dim>> &last;
+  ResultList<dim> &last;
 };
 
 } // namespace layerfem

@@ -19,8 +19,7 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
 /// Saves and prints each solve as it finishes, and writes the documents at the end.
 class Recorder : public Listener {
 public:
-  Recorder(const std::string &title, const Settings &settings,
-           const std::vector<std::string> &coordinates, OutputFolder &folder, bool quiet);
+  Recorder(const std::string &title, const Settings &settings, OutputFolder &folder, bool quiet);
 
   void progress(const std::string &text, bool is_long) override {
     terminal.progress(text, is_long);
@@ -58,7 +57,7 @@ private:
   std::optional<GrowingFile> blocks;     ///< solves.vtm
   std::optional<GrowingFile> steps;      ///< steps.pvd
   std::optional<GrowingFile> animation;  ///< of the current solve
-  std::size_t saved_solutions = 0;
+  std::size_t solves = 0, saved_solutions = 0;
   bool all_saved = true;
   std::vector<std::string> pieces; ///< of the current solve
 };

@@ -15,6 +15,6 @@ std::map<std::string, Remark> disc_remarks(const Discs<dim> &left_out, bool are_
                                            const Setup<dim> &setup);
 
 /// As in "runs from -0.1 to 1, but by the maximum principle u lies between 0 and 1".
-std::string overshoot_text(const Bounds &range, const Bounds &bounds);
+std::string overshoot_text(const Bounds &range, const Bounds &bounds, const std::string &unknown);
 
 } // namespace layerfem

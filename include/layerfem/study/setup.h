@@ -1,7 +1,7 @@
-// The equation, and all that is to be measured, for one value of eps.
+// The equations, and all that is to be measured, for one value of eps.
 #pragma once
 
-#include <layerfem/equation/read_equation.h>
+#include <layerfem/equation/read_system.h>
 #include <layerfem/fields/reference.h>
 #include <layerfem/fields/volume_integral.h>
 #include <layerfem/postprocess/line_samples.h>
@@ -18,10 +18,10 @@ struct Setup {
   Setup(const Settings &settings, double epsilon);
 
   double epsilon;
-  Equation<dim> equation;
+  System<dim> system;
   std::vector<std::string> conditions; ///< in words
   Integrals<dim> integrals;
-  std::optional<Reference<dim>> reference; ///< at first only if the user gives one
+  References<dim> references; ///< at first only those that the user gives
   struct Probe {
     Point<dim> given;
     Point<dim> inside; ///< the same, unless rounding has put that outside
@@ -32,7 +32,7 @@ struct Setup {
   double most_bytes = 0; ///< what the largest solve will take, roughly
 
 private:
-  Setup(const Settings &settings, StatedEquation<dim> stated);
+  Setup(const Settings &settings, StatedSystem<dim> stated);
   void add_integral(const NamedFormula &given);
 };
 

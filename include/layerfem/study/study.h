@@ -22,7 +22,7 @@ public:
   virtual ~Study() = default;
 
   virtual const Settings &settings() const = 0;
-  virtual std::vector<std::string> coordinates() const = 0;
+
   /// Doubts about the input that do not stop the run.
   virtual std::vector<std::string> warnings() const = 0;
   /// Collective. Only the first rank has a listener. Returns whether every solve succeeded.

@@ -27,9 +27,10 @@ struct ErrorWeight {
   }
 };
 
-/// The weight for a time of 1 up to the output, at the places where diffusion is weakest.
+/// The weight for a time of 1 up to the output, at the places where diffusion is weakest. u counts
+/// as typical, and the other unknowns as they are beside the solution. Collective.
 template <int dim>
-ErrorWeight unit_weight_of(const Equation<dim> &equation);
+ErrorWeight unit_weight_of(const Equation<dim> &equation, const Solution<dim> &solution);
 
 /// A node counts as much as the cell around it that counts most. Empty if all count in full.
 template <int dim>

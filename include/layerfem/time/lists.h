@@ -26,4 +26,18 @@ inline double largest_of(std::vector<double> errors, const std::vector<double> &
   return largest_of(errors, ranks);
 }
 
+/// One list for each unknown of a group.
+using Lists = std::vector<std::vector<double>>;
+
+inline void add_to(Lists &sums, double factor, const Lists &terms) {
+  for (std::size_t k = 0; k < sums.size(); ++k)
+    add_to(sums[k], factor, terms[k]);
+}
+
+inline Lists slope_between(const Lists &known, Lists states, double sigma) {
+  for (std::size_t k = 0; k < states.size(); ++k)
+    states[k] = slope_between(known[k], std::move(states[k]), sigma);
+  return states;
+}
+
 } // namespace layerfem

@@ -8,20 +8,27 @@
 
 namespace layerfem {
 
+/// What a cell may leave of an error in one unknown.
+struct CellLimit {
+  double limit;
+  ErrorWeight weight;
+};
+
 template <int dim>
 class MovingGrid {
 public:
   /// The coarse grid gets lines at the features that the data have at each of `times`.
-  MovingGrid(const Equation<dim> &equation, const Mesh<dim> &first, double tolerance,
+  MovingGrid(const System<dim> &system, const Mesh<dim> &first, double tolerance,
              const std::vector<double> &times);
 
   /// The coarse grid, with lines at the features of some data.
-  Grid<dim> start_for(const Equation<dim> &data) const;
-  Indicators<dim> indicators(const Equation<dim> &now, const GridSeries<dim> &u,
+  Grid<dim> start_for(const System<dim> &data) const;
+  Indicators<dim> indicators(const Equation<dim> &now, const SeriesList<dim> &all,
                              const ErrorWeight &weight) const;
-  /// A grid on which the indicators are about `goal`, with room for u to move.
-  Grid<dim> moved(const GridSeries<dim> &u, const Indicators<dim> &indicators, double goal,
-                  unsigned degree, const ErrorWeight &weight) const;
+  /// A grid on which the indicators are about `goal`, with room for the unknowns to move. Both are
+  /// shares of the limits.
+  Grid<dim> moved(const SeriesList<dim> &all, const Indicators<dim> &indicators, double goal,
+                  unsigned degree, const std::vector<CellLimit> &limits) const;
 
   const ErrorMeasure<dim> &errors() const { return measure; }
 
@@ -36,16 +43,17 @@ private:
 
 // In 1D the error on any wider cell can be measured before that cell is made.
 template <>
-MovingGrid<1>::MovingGrid(const Equation<1> &equation, const Mesh<1> &first, double tolerance,
+MovingGrid<1>::MovingGrid(const System<1> &system, const Mesh<1> &first, double tolerance,
                           const std::vector<double> &times);
 template <>
-NodeList MovingGrid<1>::start_for(const Equation<1> &data) const;
+NodeList MovingGrid<1>::start_for(const System<1> &data) const;
 template <>
-Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const Profile &u,
+Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const SeriesList<1> &all,
                                         const ErrorWeight &weight) const;
 template <>
-NodeList MovingGrid<1>::moved(const Profile &u, const Indicators<1> &indicators, double goal,
-                              unsigned degree, const ErrorWeight &weight) const;
+NodeList MovingGrid<1>::moved(const SeriesList<1> &all, const Indicators<1> &indicators,
+                              double goal, unsigned degree,
+                              const std::vector<CellLimit> &limits) const;
 template <>
 SavedState MovingGrid<1>::saved(const NodeList &grid);
 template <>

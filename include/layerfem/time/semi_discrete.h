@@ -12,6 +12,8 @@ namespace layerfem {
 ///
 /// A storage law makes that M ds/dt + B u = f. What M multiplies is then the rate of a *state*,
 /// which lists u and after it the StoredAmount. Otherwise a state is just u.
+///
+/// Where other unknowns enter linearly, each cell keeps their blocks too.
 template <int dim>
 class SemiDiscrete {
 public:
@@ -26,10 +28,17 @@ public:
   void move_to(double time);
   const Equation<dim> &now() const { return equation; }
 
+  /// Goes on with these values of an unknown that the equation needs. Returns whether, on this
+  /// rank,
+  /// they change the cells' matrices.
+  bool set_other(unsigned other, const std::vector<double> &values);
+  const Others &others() const { return iterate.others; }
+
   std::vector<double> state_of(std::vector<double> u);
-  /// For a small change of u, by the slopes of the StoredAmount.
-  std::vector<double> change_of_state(std::vector<double> change,
-                                      const std::vector<double> &slopes);
+  /// For small changes, by the slopes of the StoredAmount. `changes` gives them by unknown.
+  std::vector<double>
+  change_of_state(const std::function<const std::vector<double> &(unsigned)> &changes,
+                  const StorageSlopes &slopes);
   /// Empty unless there is a storage law.
   std::optional<StoredAmount<dim>> stored;
 
@@ -55,6 +64,7 @@ private:
   void assemble(unsigned cell);
   void assemble_load(unsigned cell);
   void gather(unsigned cell, const std::vector<double> &values);
+  void gather_others(unsigned cell);
   void gather_rate(unsigned cell, const std::vector<double> &rate);
   /// Takes a matrix times `gathered` from `sums`.
   void subtract_product(const double *matrix);
@@ -67,18 +77,21 @@ private:
   Iterate<dim> iterate;
   CellAssembler<dim> assembler;
   std::size_t rows, columns;
-  bool has_laws; ///< in B or f
+  bool has_laws; ///< in B or f, that are not linear in the moving unknowns
   bool has_samples;
   bool is_stale = true;
   double last_time = NAN; ///< of the last residual
   std::shared_ptr<const CoefficientFields<dim>> last_fields;
   std::vector<unsigned> places; ///< of the cells' unknowns among the relevant ones
   std::vector<double> records;
+  Couplings linear_couplings;       ///< which lists those that the cells keep
+  std::vector<Couplings> couplings; ///< by cell
   std::vector<Change> changes;
   std::vector<bool> are_closed; ///< by cell; see CellAssembler::is_closed
   std::vector<std::optional<CellSamples<dim>>> samples;
   LocalSystem local, mass;
   std::vector<double> gathered, sums;
+  Others gathered_others;
 };
 
 } // namespace layerfem

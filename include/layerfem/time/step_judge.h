@@ -20,16 +20,21 @@ public:
     Horizon horizon;
   };
 
-  /// The error of the stepper's last step, as a multiple of what is allowed. Collective.
-  double excess(Stepper<dim> &stepper, const Solution<dim> &before, const StepResult<dim> &after,
-                const TimeStep &step, const Demands &demands);
+  /// The error of one unknown by 1 and 2, as a multiple of what is allowed. Collective.
+  double excess(const Equation<dim> &equation, const Solution<dim> &before,
+                const StepResult<dim> &after, const TimeStep &step, const Demands &demands);
 
   WaveLimits waves;
-  double growth_rate = 0; ///< in that step
-
-private:
-  double growth_excess(Stepper<dim> &stepper, const StepResult<dim> &after, double length,
-                       double threshold);
 };
+
+struct Growth {
+  double rate = 0;
+  double excess = 0;
+};
+
+/// The same by 3, for the group that has just taken the step.
+template <int dim>
+Growth growth_in(Stepper<dim> &stepper, const Solutions<dim> &before, const StepResults<dim> &after,
+                 double length, double threshold);
 
 } // namespace layerfem

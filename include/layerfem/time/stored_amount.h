@@ -4,6 +4,7 @@
 #include <layerfem/adaptivity/grid.h>
 #include <layerfem/assembly/cell_function.h>
 #include <layerfem/assembly/cell_quadrature.h>
+#include <layerfem/assembly/iterate.h>
 #include <layerfem/time/gauss_refinement.h>
 
 namespace layerfem {
@@ -18,9 +19,13 @@ public:
   StoredAmount(const Equation<dim> &equation, const Space<dim> &space, bool is_precise);
 
   /// `law` is that of the present time.
-  std::vector<double> of(const Law &law, const std::vector<double> &u);
-  /// Its derivatives by the cell's values of u, as one matrix after another, row by row.
-  std::vector<double> slopes(const Law &law, const std::vector<double> &u);
+  std::vector<double> of(const Law &law, const std::vector<double> &u, const Others &others = {});
+  /// Its derivatives by the cell's values of u, and of those of the unknowns `group` that it holds,
+  /// as
+  /// one matrix after another, row by row.
+  StorageSlopes slopes(const Law &law, const std::vector<double> &u, const Others &others = {},
+                       const UnknownSet &group = {});
+  // These two are for a law in u alone.
   /// Of the initial value itself, whose jumps and peaks may lie inside a cell.
   std::vector<double> initial(const Equation<dim> &at_first);
   /// Gives each cell that joins others the total that it had for u on the last grid.
@@ -36,7 +41,8 @@ private:
     unsigned points_a_line;
     std::vector<double> shares;                    ///< of the cell's volume
     dealii::FullMatrix<double> values, projection; ///< from the nodes to the points, and back
-    const GaussRefinement *refinement = nullptr;   ///< for a plain rule on an interval
+    dealii::FullMatrix<double> by_function{}, by_point{}; ///< their transposes, for quick loops
+    const GaussRefinement *refinement = nullptr;          ///< for a plain rule on an interval
   };
   struct OnCell {
     std::shared_ptr<const Tables> tables;
@@ -49,9 +55,18 @@ private:
   }
   void refine(const Law &law, const Tables &tables, const std::vector<double> &u,
               std::vector<StorageValue> &values);
-  /// Calls `visit(cell, tables, q, value)` for each point.
-  template <typename Visit>
-  void for_points(const Law &law, const std::vector<double> &u, const Visit &visit);
+  /// A function at the points of one cell after another.
+  std::vector<double> at_points(const std::vector<double> &values) const;
+  /// s and ds/du there, for a law in u alone.
+  std::vector<StorageValue> on_curves(const Law &law, const std::vector<double> &u);
+  /// A law in several unknowns is no curve, and is taken as it stands. These are its arguments.
+  struct Samples {
+    std::vector<double> u;
+    Others others;
+    State<dim> state(std::size_t point) const;
+  };
+  Samples samples_of(const std::vector<double> &u, const Others &others) const;
+  std::vector<double> amounts_at(const Law &law, const Samples &samples) const;
 
   const Space<dim> &space;
   bool is_precise;
@@ -59,6 +74,8 @@ private:
   StorageCurve<dim> common;
   std::shared_ptr<const Tables> last_tables;
   std::vector<OnCell> cells;
+  std::vector<unsigned> places;         ///< of the cells' unknowns among the relevant ones
+  std::vector<Position<dim>> positions; ///< of all points
 };
 
 } // namespace layerfem

@@ -21,7 +21,7 @@ namespace layerfem {
 /// What there is at an output time, once its solution is final.
 template <int dim>
 struct TimeOutput {
-  Result<dim> result;
+  ResultList<dim> results;
   /// The fluxes and integrals, if the estimate has needed them.
   std::optional<std::vector<Quantity>> measured;
   /// Gives what a later run needs to go on from here. Collective.
@@ -36,8 +36,9 @@ struct TimeRun {
   std::optional<SavedState> resumed{};
 };
 
-/// Its result is the solution at the end, or else the last good state. `inner` projects the initial
-/// value. The stages need no scheme, since they keep their matrices; see stepper.h.
+/// Its result is the solution at the end, or else the last good state. `inner` solves steady
+/// systems, such as the projection of an initial value. The stages need no scheme, since they keep
+/// their matrices; see stepper.h.
 template <int dim>
 SchemePointer<dim> time_scheme(SchemePointer<dim> inner, TimeRun<dim> run, Progress progress);
 
