@@ -24,6 +24,13 @@ def curve(axes: Axes, solution: Solution, x: str = "x", u: str = "u", **style: A
     axes.set(xlabel=x, ylabel=u)
 
 
+def named_curves(axes: Axes, solution: Solution, names: str, **labels: Any) -> None:
+    for name in names.split():
+        axes.plot(solution.x, solution.fields[name], label=name)
+    axes.set(**{"xlabel": "x", **labels})
+    axes.legend()
+
+
 def known_curve(axes: Axes, solution: Solution) -> None:
     axes.plot(solution.x, solution.fields["exact"], label="exact", **EXACT)
 

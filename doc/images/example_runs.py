@@ -39,6 +39,9 @@ class Solution:
     def triangles(self) -> Array:
         return np.vstack([self.cells[:, [0, 1, 2]], self.cells[:, [0, 2, 3]]])
 
+    def of(self, unknown: str) -> "Solution":
+        return Solution(self.points, self.cells, {"u": self.fields[unknown]})
+
     def at(self, chosen: Array) -> "Solution":
         """The chosen points, in the order of x."""
         order = np.flatnonzero(chosen)[np.argsort(self.x[chosen], kind="stable")]
@@ -49,7 +52,7 @@ class Solution:
 def read_solution(path: pathlib.Path) -> Solution:
     mesh = meshio.read(path)
     return Solution(mesh.points, mesh.cells[0].data,
-                    {name: values.ravel() for name, values in mesh.point_data.items()})
+                    {name: values.squeeze() for name, values in mesh.point_data.items()})
 
 
 @dataclasses.dataclass

@@ -8,8 +8,8 @@ from matplotlib import colors, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from drawing import (EXACT, colour_map, convergence, curve, eps_label, known_curve, panels,
-                     unit_maps, zoom_beside)
+from drawing import (EXACT, colour_map, convergence, curve, eps_label, known_curve, named_curves,
+                     panels, unit_maps, zoom_beside)
 from example_runs import Examples, Run, column
 
 IMAGES = pathlib.Path(__file__).resolve().parent
@@ -304,6 +304,51 @@ def spill(figure: Figure, run: Run) -> None:
 def three_bodies(figure: Figure, run: Run) -> None:
     unit_maps(figure, {"At the start": run.solution_at(0), "Half a turn": run.solution_at(np.pi),
                        "One turn": run.solution_at(2 * np.pi)})
+
+
+@example(2.1)
+def cooled_reactor(figure: Figure, run: Run) -> None:
+    for axes, name in zip(panels(figure, 2), "AT"):
+        curve(axes, run.solution().of(name), u=name)
+
+
+@example(2.1)
+def decay_chain(figure: Figure, run: Run) -> None:
+    named_curves(panels(figure)[0], run.solution(), "PCE TCE DCE VC", xlabel="x (m)",
+                 ylabel="mol/m³")
+
+
+@example(2.1)
+def mobile_immobile(figure: Figure, run: Run) -> None:
+    for axes, time in zip(panels(figure, 2, sharey=True), (0.4, 1)):
+        named_curves(axes, run.solution_at(time), "mobile immobile", title=f"t = {time}")
+
+
+@example(2.1)
+def chromatography(figure: Figure, run: Run) -> None:
+    for axes, time in zip(panels(figure, 2, sharey=True), (0.7, 1.4)):
+        named_curves(axes, run.solution_at(time), "weak strong", title=f"t = {time}")
+
+
+@example(2.1)
+def double_layer(figure: Figure, run: Run) -> None:
+    ions, potential = panels(figure, 2)
+    near = run.solution().at(run.solution().x < 1.5e-8)
+    near.points *= 1e9
+    named_curves(ions, near, "Na Cl", xlabel="x (nm)", ylabel="mol/m³", yscale="log")
+    curve(potential, near.of("phi"), "x (nm)", "phi (V)")
+
+
+@example(2.9)
+def plume_and_well(figure: Figure, run: Run) -> None:
+    axes, = panels(figure)
+    plume, head = run.solution().of("c"), run.solution().of("h")
+    drawn = colour_map(axes, plume, np.linspace(0, plume.u.max(), 21))
+    axes.tricontour(head.x, head.y, head.triangles, head.u, np.linspace(0, 2, 21), colors="white",
+                    linewidths=0.4)
+    axes.plot(150, 50, "o", color="red", markersize=3)
+    axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)", title="c, the head and the well")
+    figure.colorbar(drawn, ax=axes, label="c", ticks=ticker.MaxNLocator(5))
 
 
 @picture(3.4)

@@ -3,7 +3,6 @@ import argparse
 import os
 import pathlib
 import sys
-import sysconfig
 import tempfile
 
 import numpy as np
@@ -14,9 +13,10 @@ import time_problems
 from block_solver import block_by_amesos, block_by_ml, block_elsewhere
 from flows import LAYERS, flows, layers, probe_values, turning_hill
 from harness import PROGRAM, ROOT
-from measure import BARE, Bench, heading, line
+from measure import BARE, SCIPY, Bench, heading, line
 from meshes import from_geometry
-from time_tolerance import fronts, generated_in_time
+from systems import beside_lines, coupled, long_chain
+from time_tolerance import fronts, generated_in_time, generated_systems
 from tolerance_2d_3d import generated, reach
 
 HERE = pathlib.Path(__file__).resolve().parent
@@ -29,9 +29,6 @@ CASES = [("spls", 1, 2 ** 20, ["petsc-lu", "klu"]),
          ("spls", 1, 64, ["klu"])]
 # The peers' plain products lose about 1e-10 to rounding on a million cells.
 AGREEMENT = 1e-8
-# SciPy's sparse LU makes many tiny calls, which take far longer in BLIS than in the reference BLAS.
-SCIPY = ["env", f"LD_LIBRARY_PATH=/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/blas",
-         sys.executable]
 
 
 def peers(bench):
@@ -241,7 +238,7 @@ def main():
              for part in (peers, flows, turning_hill, layers, tolerance, nonlinear, bounds, in_time,
                           three_bodies, start, output, data, cores, growth, preconditioners, meshes,
                           reach, generated, fronts, generated_in_time, block_by_amesos, block_by_ml,
-                          block_elsewhere)}
+                          block_elsewhere, coupled, long_chain, beside_lines, generated_systems)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

@@ -4,6 +4,8 @@ import dataclasses
 import os
 import pathlib
 import subprocess
+import sys
+import sysconfig
 import tempfile
 import time
 
@@ -12,6 +14,9 @@ import numpy as np
 from harness import PROGRAM, ROOT, parameter_text, read_rows
 
 BARE = dict(norms="", solutions="false", report="false")
+# SciPy's sparse LU makes many tiny calls, which take far longer in BLIS than in the reference BLAS.
+SCIPY = ["env", f"LD_LIBRARY_PATH=/usr/lib/{sysconfig.get_config_var('MULTIARCH')}/blas",
+         sys.executable]
 
 
 def with_blis():

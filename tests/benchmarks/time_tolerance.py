@@ -7,9 +7,9 @@ import numpy as np
 
 from harness import PROGRAM, ROOT
 from measure import heading, line
+from random_systems import random_system
 from random_time_problems import random_time_problem
 
-GENERATED = 500
 PATIENCE = 30  # seconds, after which a problem counts as not solved
 
 STEP = dict(velocity=0, source=0, dirichlet="left: 1", end=0.1)
@@ -39,19 +39,33 @@ def fronts(bench):
 
 
 def generated_in_time(bench):
-    heading(f"{GENERATED} generated problems in time", "Kind", "Problems", "Met", "`ok` and wrong",
+    def draw(seed):
+        kind, problem = random_time_problem(seed)
+        (bench.folder / "table.csv").write_text(problem.table)
+        return kind, problem.entries, lambda folder, rows: problem.error(folder, rows[0])
+    census(bench, 500, "problems in time", draw)
+
+
+def generated_systems(bench):
+    def draw(seed):
+        kind, problem = random_system(seed)
+        return kind, problem.entries, problem.error
+    census(bench, 200, "systems", draw)
+
+
+def census(bench, count, title, draw):
+    heading(f"{count} generated {title}", "Kind", "Problems", "Met", "`ok` and wrong",
             "Largest error over the tolerance", "Median time")
     kinds = collections.defaultdict(list)
     folder = bench.folder / "output/case"
-    for seed in range(GENERATED):
-        kind, problem = random_time_problem(seed)
-        (bench.folder / "table.csv").write_text(problem.table)
+    for seed in range(count):
+        kind, entries, error_of = draw(seed)
         cost = bench.once(["timeout", "--foreground", "--signal=KILL", str(PATIENCE), PROGRAM,
-                           bench.write("case", **problem.entries)], statuses=(0, 1, 137))
+                           bench.write("case", **entries)], statuses=(0, 1, 137))
         rows = bench.rows() if (folder / "results.csv").exists() else []
         status = rows[0].status if rows else f"no end within {PATIENCE} s"
-        error = problem.error(folder, rows[0]) if status == "ok" else 0
-        share = error / problem.entries["tolerance"]
+        error = error_of(folder, rows) if status == "ok" else 0
+        share = error / entries["tolerance"]
         shutil.rmtree(folder, ignore_errors=True)
         if status != "ok" or share > 1:
             print(f"Seed {seed}: {status}; error {error:.1e}", file=sys.stderr, flush=True)

@@ -24,7 +24,7 @@ ALL_NORMS = "L2, H1, nodal, optimal, optimal_p1, optimal_pg, sd, balanced"
 SECTIONS = {
     "Problem": "dimension epsilon constants diffusion velocity reaction source exact_solution "
                "exact_gradient form coordinates point_sources data total initial_value capacity "
-               "storage",
+               "storage unknowns definitions scale",
     "Boundary": "dirichlet neumann robin_coefficient parts total_flux periodic",
     "Mesh": "cells lower_corner upper_corner grading tolerance max_unknowns file refinements "
             "rounds marking",
@@ -38,18 +38,22 @@ SECTIONS = {
 }
 
 
-def parameter_text(**entries):
-    entries = {"report": "false", **entries}
+def section_text(section, entries):
+    names = [re.sub("^(solver|time)_", "", key).replace("_", " ").capitalize() for key in entries]
+    lines = [f"  set {name} = {value}\n" for name, value in zip(names, entries.values())]
+    return f"subsection {section}\n{''.join(lines)}end\n"
+
+
+def parameter_text(equations=(), **entries):
+    """`equations` has the entries of each named unknown, as in {"A": {"source": "-A"}}."""
+    entries = {"report": "false", **({"unknowns": ", ".join(equations)} if equations else {}),
+               **entries}
     text = ""
     for section, keys in SECTIONS.items():
-        text += f"subsection {section}\n"
-        for key in keys.split():
-            if key in entries:
-                name = re.sub("^(solver|time)_", "", key).replace("_", " ").capitalize()
-                text += f"  set {name} = {entries.pop(key)}\n"
-        text += "end\n"
+        text += section_text(section, {key: entries.pop(key) for key in keys.split()
+                                       if key in entries})
     assert not entries, entries
-    return text
+    return text + "".join(section_text(f"Unknown {name}", equations[name]) for name in equations)
 
 
 def mpirun(ranks):
@@ -88,10 +92,11 @@ class Run:
     def probes(self):
         return read_rows(self.folder / "probes.csv")
 
-    def quantity(self, kind, name, row=0):
+    def quantity(self, kind, name, row=0, unknown=""):
         """From quantities.csv, for the solve with that number."""
         return [line.value for line in read_rows(self.folder / "quantities.csv")
-                if line["quantity"] == kind and line["name"] == name][row]
+                if line["quantity"] == kind and line["name"] == name
+                and line.get("unknown", "") == unknown][row]
 
     @property
     def warnings(self):

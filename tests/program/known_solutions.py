@@ -48,11 +48,12 @@ def read_grid(path):
 
 
 def read_solution(folder, row):
-    """The points and u, of all ranks' pieces."""
+    """The points and the row's unknown, of all ranks' pieces."""
+    name = row.get("unknown", "u")
     grids = [read_grid(path) for path in sorted(folder.glob(row.solution + ".*vtu"))
              if path.suffix == ".vtu"]
     return (np.concatenate([vtk_to_numpy(grid.GetPoints().GetData()) for grid in grids]),
-            np.concatenate([vtk_to_numpy(grid.GetPointData().GetArray("u")) for grid in grids]))
+            np.concatenate([vtk_to_numpy(grid.GetPointData().GetArray(name)) for grid in grids]))
 
 
 def with_own_values(u, **entries):

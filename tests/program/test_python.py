@@ -41,6 +41,22 @@ class Runs(ProgramTest):
         with self.assertRaisesRegex(KeyError, "there are .*max"):
             row["maximum"]
 
+    def test_several_unknowns_by_name(self):
+        """A = x and B = t x."""
+        row, = layerfem.run({
+            "Problem": {"Unknowns": "A, B", "Diffusion": 1}, "Time": {"End": 2, "Outputs": 1},
+            "Unknown A": {"Capacity": 0, "Dirichlet": "x"},
+            "Unknown B": {"Source": "A", "Dirichlet": "t*x"}, "Mesh": {"Tolerance": 1e-8},
+            "Output": {"Probes": 0.3, "Fluxes": "right", "Integrals": "both: A*B",
+                       "Lines": "half: 0 -> 0.5"}}).rows
+        np.testing.assert_allclose(row.solution["B"], 2 * row.solution["x"], atol=2e-8)
+        np.testing.assert_allclose(
+            [row.probes["A"][0], row.history[0].probes["B"][0], row.fluxes["B"]["right"],
+             row.integrals["both"], row.unknown("B")["max"], row.lines["half"]["B"][-1]],
+            [0.3, 0.3, -2, 2 / 3, 2, 1], rtol=1e-7)
+        with self.assertRaisesRegex(KeyError, "A, B"):
+            row.unknown("u")
+
     def test_a_file_gives_what_the_program_writes(self):
         path = self.write(epsilon=0.01, source="sin(9*x)", methods="spls-weighted, supg")
         run, = self.run_files([path], "--set", "Mesh/Cells=128")

@@ -57,7 +57,7 @@ def frames(folder, row):
     """The time, the points and u of each frame that ParaView would play."""
     for entry in ElementTree.parse(folder / (row.solution + ".pvd")).iter("DataSet"):
         stem = "solutions/" + re.sub(r"\.p?vtu$", "", entry.get("file"))
-        yield float(entry.get("timestep")), *read_solution(folder, Row(solution=stem))
+        yield float(entry.get("timestep")), *read_solution(folder, Row(row, solution=stem))
 
 
 def largest_error(folder, row, exact):
