@@ -156,8 +156,8 @@ void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
 template <int dim>
 bool CellAssembler<dim>::is_closed() const {
   const auto vanishes = [](const Field<dim> &field) { return field.is_zero() && !field.law; };
-  bool holds =
-      vanishes(equation.source()) && vanishes(equation.reaction()) && !equation.has_outer_law();
+  bool holds = vanishes(equation.source()) && vanishes(equation.reaction()) &&
+               !equation.has_outer_law() && !(linearisation && linearisation->is_in_pseudo_time());
   for (int d = 0; d < dim; ++d)
     holds = holds && (equation.is_conservative() || vanishes(equation.velocity(d)));
   for (const Face<dim> &face : natural_faces)

@@ -5,10 +5,11 @@ namespace layerfem {
 template <int dim>
 ChunkAssembler<dim>::ChunkAssembler(const Equation<dim> &equation, const WeakForm<dim> &form,
                                     const Iterate<dim> &iterate, const UnknownSet &group)
-    : equation(equation), spaces(*iterate.spaces), form(form), assembler(equation, form, iterate),
-      group(group), may_share(equation.has_constant_flow() && equation.reaction().is_constant() &&
-                              equation.domain().is_cartesian() &&
-                              (!equation.capacity() || equation.capacity()->is_constant())),
+    : equation(equation), spaces(*iterate.spaces), form(form), iterate(iterate),
+      assembler(equation, form, iterate), group(group),
+      may_share(!iterate.kept && equation.has_constant_flow() &&
+                equation.reaction().is_constant() && equation.domain().is_cartesian() &&
+                (!equation.capacity() || equation.capacity()->is_constant())),
       rows(spaces.test().per_cell) {}
 
 template <int dim>
@@ -64,15 +65,15 @@ template <int dim>
 void ChunkAssembler<dim>::compute(unsigned cell) {
   sources[cell - first] = cell - first;
   CellMatrices &matrices = computed[cell - first];
-  assembler.reinit(cell);
   if (group.any() && matrices.couplings.empty())
     matrices.trial_couplings = matrices.couplings = couplings_for(equation, group);
+  if (iterate.kept)
+    return iterate.kept(cell, matrices);
+  assembler.reinit(cell);
   assembler.method_system(matrices.method, nullptr, &matrices.couplings);
   std::copy_n(matrices.method.load.begin(), rows, &loads[(cell - first) * rows]);
-  const Cell<dim> &facts = assembler.cell;
-  const bool reacts = facts.coefficients[0].c * facts.h > facts.speed + facts.diffusion / facts.h;
-  matrices.is_one_way = {reacts || (facts.peclet() > 1 && facts.direction[0] >= 0),
-                         reacts || (facts.peclet() > 1 && facts.direction[0] <= 0)};
+  matrices.is_closed = group.any() && assembler.is_closed();
+  matrices.is_one_way = OneWay(assembler.cell).with(0);
   if (!spaces.is_saddle_point())
     return;
   assembler.test_product(form, matrices.test_product);

@@ -13,6 +13,17 @@ void add_block(const LocalSystem &block, std::size_t row, std::size_t column, st
   }
 }
 
+/// What leaves one node of a closed cell enters the others. If that holds to the last digit,
+/// rounding makes no source, which beside a thin layer would spread over the whole domain.
+void close(CellMatrices &whole, std::size_t k, std::size_t count) {
+  std::vector<double> &residual = whole.method.load;
+  residual[k] = 0;
+  for (std::size_t i = k + count; i < residual.size(); i += count)
+    residual[k] -= residual[i];
+  for (std::size_t i = k; i < residual.size(); i += count)
+    whole.load_sizes[i] = std::abs(residual[i]);
+}
+
 } // namespace
 
 template <int dim>
@@ -60,6 +71,8 @@ void GroupAssembler<dim>::find_residual(unsigned cell) {
       whole.method.load[i * group.size() + k] = layout.factors[k] * (load - own.row_times(i, w));
       whole.load_sizes[i * group.size() + k] = layout.factors[k] * size;
     }
+    if (members[k].matrices(cell).is_closed)
+      close(whole, k, group.size());
   }
 }
 

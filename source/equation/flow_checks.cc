@@ -211,29 +211,37 @@ std::optional<std::string> unaccounted_well(const Equation<dim> &equation) {
   return WellSearch<dim>(equation).warning();
 }
 
+// Of b = -m grad p and -div(K grad p) = Q, the flow gains Q m / K.
 template <int dim>
-std::optional<std::string> well_of_pressure(const Equation<dim> &equation,
-                                            const System<dim> &system) {
-  if (!equation.velocity(0).law || !equation.reaction().is_zero())
-    return std::nullopt;
-  const Law &velocity = *equation.velocity(0).law;
-  for (std::size_t k = 0; k < velocity.others.size(); ++k) {
-    const Equation<dim> &pressure = system[velocity.others[k].unknown];
-    if (velocity.others[k].direction != 0 || pressure.number() == equation.number())
+std::vector<Well<dim>> pressure_wells(const Equation<dim> &equation, const System<dim> &system) {
+  std::vector<Well<dim>> wells;
+  const auto &velocity = equation.velocity(0).law;
+  for (std::size_t k = 0; velocity && k < velocity->others.size(); ++k) {
+    const Equation<dim> &pressure = system[velocity->others[k].unknown];
+    if (velocity->others[k].direction != 0 || pressure.number() == equation.number())
       continue;
-    for (const PointSource<dim> &well : pressure.point_sources()) {
-      const auto &own = equation.point_sources();
-      const bool has_source = std::any_of(own.begin(), own.end(),
-                                          [&](const auto &one) { return one.place == well.place; });
-      const double rate =
-          -well.strength *
-          velocity.at<dim>(position_of(well.place), {equation.typical()}).by_others[k];
-      if (const char *consequence = consequence_of(equation, rate, has_source);
-          consequence != nullptr && rate != 0 && !(has_source && rate < 0))
-        return velocity.formula.entry().message(
-            "the point source of " + pressure.name() + " at " + point_text(well.place) +
-            " is a well for u = " + equation.name() + ". " + consequence);
+    for (const PointSource<dim> &source : pressure.point_sources()) {
+      const Position<dim> x = position_of(source.place);
+      const double mobility = -velocity->template at<dim>(x, {equation.typical()}).by_others[k];
+      const double rate = source.strength * mobility / pressure.diffusion().at(x)[0][0];
+      if (!source.law && std::isfinite(rate) && rate != 0)
+        wells.push_back({source.place, rate});
     }
+  }
+  return wells;
+}
+
+template <int dim>
+std::optional<std::string> unaccounted_pressure_well(const Equation<dim> &equation,
+                                                     const System<dim> &system) {
+  const auto &own = equation.point_sources();
+  for (const Well<dim> &well : pressure_wells(equation, system)) {
+    const bool has_source = std::any_of(own.begin(), own.end(),
+                                        [&](const auto &one) { return one.place == well.place; });
+    const char *const consequence = consequence_of(equation, well.rate, has_source);
+    if (consequence != nullptr && !(has_source && well.rate < 0))
+      return equation.velocity(0).law->formula.entry().message(
+          "the flow has a well at " + point_text(well.place) + ". " + consequence);
   }
   return std::nullopt;
 }
@@ -241,7 +249,9 @@ std::optional<std::string> well_of_pressure(const Equation<dim> &equation,
 #define INSTANTIATE(dim)                                                                           \
   template std::string exponential_growth(const Equation<dim> &);                                  \
   template std::optional<std::string> unaccounted_well(const Equation<dim> &);                     \
-  template std::optional<std::string> well_of_pressure(const Equation<dim> &, const System<dim> &);
+  template std::vector<Well<dim>> pressure_wells(const Equation<dim> &, const System<dim> &);      \
+  template std::optional<std::string> unaccounted_pressure_well(const Equation<dim> &,             \
+                                                                const System<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 
 } // namespace layerfem

@@ -65,10 +65,11 @@ const std::vector<State<dim>> &Sampler<dim>::states(const Field<dim> &field) {
 }
 
 template <int dim>
-void Sampler<dim>::get_operator(const Equation<dim> &equation, std::vector<Coefficients<dim>> &k) {
+void Sampler<dim>::get_operator(const Equation<dim> &equation, std::vector<Coefficients<dim>> &k,
+                                bool with_laws) {
   k.assign(positions.size(), {{}, {}, {}, 0, 0, equation.is_conservative()});
   equation.for_operator_fields([&](const Field<dim> &field, const auto &set) {
-    if (field.is_zero())
+    if (field.is_zero() || (field.law && !with_laws))
       return;
     auto next = k.begin();
     for (const double value : values(field))
@@ -79,9 +80,9 @@ void Sampler<dim>::get_operator(const Equation<dim> &equation, std::vector<Coeff
 template <int dim>
 void Sampler<dim>::get_coefficients(const Equation<dim> &equation,
                                     std::vector<Coefficients<dim>> &k) {
-  get_operator(equation, k);
+  get_operator(equation, k, false);
   const std::vector<double> &f = values(equation.source());
-  const bool has_divergences = equation.has_divergences();
+  const bool has_divergences = equation.has_divergences() && !equation.has_laws();
   for (std::size_t q = 0; q < k.size(); ++q) {
     k[q].f = f[q];
     if (has_divergences)

@@ -90,6 +90,8 @@ unsigned Field<dim>::outline(const CellGeometry<dim> &cell, Outline<dim> &outlin
     return computed->outline(cell, outline);
   if (degree_on_boxes && is_upright_box(cell))
     return *degree_on_boxes;
+  if (!constant && follows_computed_flow())
+    return outline.add_pieces(given, cell);
   using Kind = typename SmoothRegions<dim>::Kind;
   const Kind kind = constant ? Kind::constant : regions.on(cell);
   return kind == Kind::constant ? 0
@@ -97,9 +99,18 @@ unsigned Field<dim>::outline(const CellGeometry<dim> &cell, Outline<dim> &outlin
                                 : outline.add(given, cell);
 }
 
+// The bounds of a dispersion tensor in K grad p are far too wide, since K cancels in it. Nor are
+// they needed: grad p is no better than the mesh's picture of K.
+template <int dim>
+bool Field<dim>::follows_computed_flow() const {
+  return law && law->holds_other_gradients() && !law->formula.has_switches() &&
+         !given.formula.names_a_variable();
+}
+
 template <int dim>
 bool Field<dim>::is_known_smooth(const CellGeometry<dim> &cell) const {
-  return constant || computed || regions.on(cell) != SmoothRegions<dim>::Kind::unknown;
+  return constant || computed || follows_computed_flow() ||
+         regions.on(cell) != SmoothRegions<dim>::Kind::unknown;
 }
 
 template <int dim>

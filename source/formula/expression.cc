@@ -56,6 +56,7 @@ struct Expression::Compiled {
   bool is_polynomial = false;
   std::vector<Program> time_parts{};
   std::string text{}; ///< with the definitions written out
+  bool names_a_variable = false;
 };
 
 Expression::Expression(const Entry &entry, const Scope &scope,
@@ -78,6 +79,9 @@ Expression::Expression(const Entry &entry, const Scope &scope,
   result.is_polynomial = layerfem::is_polynomial(result.program);
   if (result.is_timed)
     result.time_parts = parts_in_time_alone(result.program);
+  result.names_a_variable = std::any_of(variables.begin(), variables.end(), [&](const auto &name) {
+    return result.used.count(name) > 0;
+  });
   for (const auto &[name, data] : scope.data)
     if (std::any_of(result.program.steps.begin(), result.program.steps.end(),
                     [used = data.get()](const Step &step) { return step.data == used; })) {
@@ -219,6 +223,10 @@ bool Expression::uses(const std::string &name) const {
 
 bool Expression::depends_on(unsigned variable) const {
   return compiled->depends_on[variable] != 0;
+}
+
+bool Expression::names_a_variable() const {
+  return compiled->names_a_variable;
 }
 
 bool Expression::is_constant() const {

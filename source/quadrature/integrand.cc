@@ -192,6 +192,12 @@ bool Outline<dim>::add_data_breaks(const Expression &formula, const CellGeometry
 }
 
 template <int dim>
+unsigned Outline<dim>::add_pieces(const Integrand &integrand, const CellGeometry<dim> &cell) {
+  add_data_breaks(integrand.formula, cell);
+  return degree_on_data;
+}
+
+template <int dim>
 unsigned Outline<dim>::add(const Integrand &integrand, const CellGeometry<dim> &cell) {
   if (integrand.formula.is_constant())
     return 0;

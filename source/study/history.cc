@@ -33,19 +33,21 @@ std::optional<Reference<dim>> exact_solution(const Equation<dim> &now, const Set
 } // namespace
 
 template <int dim>
+double value_at(const Solution<dim> &solution, const Point<dim> &point, const Domain<dim> &domain) {
+  std::array<std::vector<double>, dim> axes;
+  for (int d = 0; d < dim; ++d)
+    axes[d] = {point[d]};
+  const double value = values_on_grid<dim>(solution, axes)[0];
+  return std::isnan(value) ? values_on_grid<dim>(solution, axes, domain.slack())[0] : value;
+}
+
+template <int dim>
 std::vector<std::vector<double>> probe_values(const Setup<dim> &setup,
                                               const Solution<dim> &solution) {
   std::vector<std::vector<double>> probes;
-  for (const auto &probe : setup.probes) {
-    std::array<std::vector<double>, dim> axes;
-    for (int d = 0; d < dim; ++d)
-      axes[d] = {probe.inside[d]};
-    const double value = values_on_grid<dim>(solution, axes)[0];
+  for (const auto &probe : setup.probes)
     probes.emplace_back(array_of(probe.given), array_of(probe.given) + dim)
-        .push_back(std::isnan(value)
-                       ? values_on_grid<dim>(solution, axes, setup.system.domain().slack())[0]
-                       : value);
-  }
+        .push_back(value_at(solution, probe.inside, setup.system.domain()));
   return probes;
 }
 
@@ -202,6 +204,7 @@ void History<dim>::restore(const SavedState &state) {
 #define INSTANTIATE(dim)                                                                           \
   template std::vector<std::vector<double>> probe_values(const Setup<dim> &,                       \
                                                          const Solution<dim> &);                   \
+  template double value_at(const Solution<dim> &, const Point<dim> &, const Domain<dim> &);        \
   template class History<dim>;
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

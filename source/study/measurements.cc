@@ -1,5 +1,6 @@
 #include <layerfem/study/measurements.h>
 
+#include <layerfem/equation/flow_checks.h>
 #include <layerfem/postprocess/errors.h>
 #include <layerfem/postprocess/quantities.h>
 #include <layerfem/study/history.h>
@@ -64,10 +65,18 @@ std::map<std::string, Remark> measure_quantities(const Case<dim> &the_case,
   for (std::size_t k = 0; k < rows.size(); ++k) {
     const Equation<dim> &equation = setup.system[k];
     rows[k].probes = probe_values(setup, solutions[k]);
-    const auto &balance = rows[k].balance = balances[k];
+    auto &balance = rows[k].balance = balances[k];
+    if (balance && !equation.is_conservative())
+      for (const Well<dim> &well : pressure_wells(equation, setup.system)) {
+        const double brought =
+            well.rate * value_at(solutions[k], well.place, setup.system.domain());
+        (brought > 0 ? balance->enters : balance->leaves) += std::abs(brought);
+      }
     if (balance && !equation.is_conservative() &&
         (!equation.has_constant_velocity() || equation.velocity_needs_others()) &&
-        std::abs(balance->left_over()) > least_imbalance * balance->largest())
+        std::abs(balance->left_over()) >
+            std::max(least_imbalance, equation.velocity_needs_others() ? tolerance : 0) *
+                balance->largest())
       remarks.insert(
           {"left over",
            {false, "in advective form, flow that appears or vanishes brings or takes " +

@@ -82,7 +82,8 @@ Setup<dim>::Setup(const Settings &settings, StatedSystem<dim> stated)
   faults.check([&] { most_bytes = check_meshes(settings, system); });
   faults.throw_if_any();
   for (const Equation<dim> &equation : system) {
-    for (const auto &warning : {unaccounted_well(equation), well_of_pressure(equation, system)})
+    for (const auto &warning :
+         {unaccounted_well(equation), unaccounted_pressure_well(equation, system)})
       if (warning)
         warnings.push_back(*warning);
     if (settings.mesh.tolerance > 0)

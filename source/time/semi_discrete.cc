@@ -52,7 +52,7 @@ SemiDiscrete<dim>::SemiDiscrete(Equation<dim> given,
       has_laws(!equation.is_linear_in(equation.moving())),
       has_samples(has_laws && can_sample(equation, *spaces, may_lag)),
       records(spaces->mesh().n_cells() * rows * 2 * (columns + 1)),
-      changes(spaces->mesh().n_cells()), are_closed(changes.size()),
+      changes(spaces->mesh().n_cells()), are_closed(changes.size()), ways(changes.size()),
       samples(has_samples ? changes.size() : 0), gathered(columns), sums(rows) {
   if (equation.needs().any())
     gathered_others = iterate.others = Others(equation.scope().unknowns->size());
@@ -156,6 +156,7 @@ void SemiDiscrete<dim>::assemble(unsigned cell) {
         *next++ = (*matrix)(i, j);
   changes[cell] = change_of_cell();
   are_closed[cell] = assembler.is_closed();
+  ways[cell] = {OneWay(assembler.cell), assembler.capacity()};
   if (has_samples && changes[cell] == Change::never)
     samples[cell].emplace(equation, assembler, iterate.spaces->mesh().geometry(cell), mass);
 }
@@ -209,18 +210,13 @@ std::string SemiDiscrete<dim>::fault_of(const std::vector<double> &u) {
   return assembler.fault();
 }
 
-// B works on differences of u, as SummedMatrix does.
 template <int dim>
-std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
-                                        const std::vector<double> &rate, Vector &result) {
+void SemiDiscrete<dim>::update_cells(const std::vector<double> &u) {
   const bool is_later = std::exchange(last_time, equation.time()) != equation.time();
   const bool has_new_fields = std::exchange(last_fields, equation.fields()) != equation.fields();
   if (equation.has_laws())
     iterate.u = u;
   assembler.forget_fault();
-  std::fill(result.begin(), result.end(), 0);
-  VectorSum total(result, iterate.spaces->test());
-  double check = 0;
   for (unsigned cell = 0; cell < changes.size(); ++cell) {
     const Change change = changes[cell];
     if (is_stale || change == Change::always || (is_later && change == Change::with_time) ||
@@ -228,6 +224,45 @@ std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
       assemble(cell);
     else if (has_new_fields && change == Change::with_source)
       assemble_load(cell);
+  }
+}
+
+template <int dim>
+std::string SemiDiscrete<dim>::update_matrices(const std::vector<double> &u) {
+  update_cells(u);
+  std::string fault = first_of_all(assembler.fault(), iterate.spaces->trial().ranks);
+  is_stale = !fault.empty();
+  return fault;
+}
+
+template <int dim>
+void SemiDiscrete<dim>::stage_matrices(unsigned cell, double sigma, CellMatrices &result) const {
+  LocalSystem &sum = result.method;
+  sum.reset(rows, columns);
+  const double *const row_sums = &records[(cell * 2 * (columns + 1) + 1) * rows];
+  const double *const B = row_sums + rows;
+  const double *const M = B + rows * columns;
+  for (std::size_t i = 0; i < rows; ++i) {
+    sum.row_sums[i] = row_sums[i];
+    for (std::size_t j = 0; j < columns; ++j) {
+      sum(i, j) = B[j * rows + i] + sigma * M[j * rows + i];
+      sum.row_sums[i] += sigma * M[j * rows + i];
+    }
+  }
+  for (auto &[other, block] : result.couplings)
+    block = couplings[cell].at(other);
+  result.is_one_way = ways[cell].first.with(sigma * ways[cell].second);
+}
+
+// B works on differences of u, as SummedMatrix does.
+template <int dim>
+std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
+                                        const std::vector<double> &rate, Vector &result) {
+  update_cells(u);
+  std::fill(result.begin(), result.end(), 0);
+  VectorSum total(result, iterate.spaces->test());
+  double check = 0;
+  for (unsigned cell = 0; cell < changes.size(); ++cell) {
     const double *const load = record(cell);
     if (has_samples || !couplings.empty())
       gather_others(cell);

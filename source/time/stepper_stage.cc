@@ -109,6 +109,13 @@ void Stepper<dim>::factorise(double new_sigma, const Lists &u, const TimeStep *s
     iterate.sigma = new_sigma;
     iterate.others = own.others();
     iterate.size = step != nullptr ? step->of[members[k].number].size : 0;
+    if (own.has_stage_matrices()) {
+      if (const std::string fault = own.update_matrices(u[k]); !fault.empty())
+        throw law_failure(fault);
+      iterate.kept = [&own, new_sigma](unsigned cell, CellMatrices &matrices) {
+        own.stage_matrices(cell, new_sigma, matrices);
+      };
+    }
     if (own.stored)
       iterate.storage_slopes =
           own.stored->slopes(*own.now().capacity()->law, u[k], own.others(), group.unknowns());

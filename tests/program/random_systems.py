@@ -24,15 +24,17 @@ class KnownSystem:
     u: typing.Callable
 
     def error(self, folder, rows):
-        """The largest among the unknowns, each relative to its own largest value."""
+        """The largest among the unknowns, each relative to its own largest value. As for the
+        tolerance, that is at least a millionth of its first mean."""
         errors = []
         for k, row in enumerate(rows):
-            states = (frames(folder, row) if "end" in self.entries
+            states = (list(frames(folder, row)) if "end" in self.entries
                       else [(0, *read_solution(folder, row))])
             with np.errstate(all="ignore"):
                 pairs = [(u, self.u(x, t)[k] + 0 * u) for t, x, u in states]
+                least = 1e-6 * np.mean(np.abs(self.u(states[0][1], 0)[k]))
             errors.append(max(np.abs(u - true).max() for u, true in pairs)
-                          / max(np.abs(true).max() for _, true in pairs))
+                          / max(least, *(np.abs(true).max() for _, true in pairs)))
         return max(errors)
 
 
@@ -49,7 +51,7 @@ def linear_source(row, units, k):
 
 def exchange(d, count, low, high):
     """Rates at which each turns into some of the others, or is lost."""
-    rates = np.array([[d.maybe(0.6, d.power(low, high), 0) * (i != j) for j in range(count)]
+    rates = np.array([[d.maybe(0.6, d.power(low, high), 0.0) * (i != j) for j in range(count)]
                       for i in range(count)])
     rates += np.diag([d.power(low, high) for _ in range(count - 1)], -1)
     return rates - np.diag(rates.sum(axis=0) + [d.power(low, 0) for _ in range(count)])

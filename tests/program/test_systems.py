@@ -61,7 +61,7 @@ class Methods(ProgramTest):
                 self.assert_order(run.select(method=method, unknown=name), "L2", 3, 3e-6)
 
     def test_other_methods_give_their_reason(self):
-        self.assertRegex(self.refusal(**countercurrent(methods="afc")), "afc.* one")
+        self.assertRegex(self.refusal(**countercurrent(methods="afc")), "afc.* single equation")
         self.assertRegex(self.refusal(**countercurrent(methods="upwind-pg")), "upwind-pg.*supg")
 
     def test_one_named_unknown_is_the_unknown_u(self):
@@ -142,7 +142,7 @@ class Darcy(ProgramTest):
     def test_a_well_that_leaves_the_species_behind_gets_a_warning(self):
         path = self.write(**self.aquifer(dirichlet="left: 7", form="conservative"))
         process = self.call(path, "--validate")
-        self.assertRegex(process.stdout + process.stderr, "point source of p .* piles up")
+        self.assertRegex(process.stdout + process.stderr, "a well at .* piles up")
 
     def test_the_flow_is_in_the_file(self):
         run = self.solve(dimension=2, cells=4, methods="supg", degree=2, norms="", equations={
@@ -158,15 +158,17 @@ class Darcy(ProgramTest):
 class Input(ProgramTest):
     GOOD = """subsection Problem
   set Unknowns = A, Temp
-  set Diffusion = 1
+  set Source = 0
   set Definitions = r: A*Temp; s: 2*r
 end
 subsection Unknown A
   set Source = -s
   set Dirichlet = left: 1
+  set Diffusion = 1
 end
 subsection Unknown Temp
   set Dirichlet = right: 2
+  set Diffusion = 1
 end
 """
 
@@ -178,10 +180,10 @@ end
     def test_each_fault_has_its_line(self):
         for old, new, line, cause in (
                 ("-s", "-s*Tmep", 7, '"Tmep".*"Temp"'),
-                ("Unknown Temp", "Unknown temp", 10, '"temp" is not among'),
+                ("Unknown Temp", "Unknown temp", 11, '"temp" is not among'),
                 ("A*Temp", "A*s", 4, "circle"),
-                ("A, Temp\n  set Diffusion = 1", "A, Temp, C\n", 2, '"C" has no equation'),
-                ("Dirichlet = right", "Neumann = right", 10, '"Temp" is not determined'),
+                ("A, Temp", "A, Temp, C", 2, '"C" has no equation'),
+                ("Dirichlet = right", "Neumann = right", 11, '"Temp" is not determined'),
                 ("A, Temp", "A, Temp, x", 2, '"x" is taken')):
             self.assertRegex(self.message(old, new), rf"bad.prm:{line}:.*{cause}")
 

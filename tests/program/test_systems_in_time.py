@@ -1,5 +1,6 @@
 """Several unknowns in time, their outputs, and the examples that have them."""
 import math
+import re
 
 import numpy as np
 
@@ -101,5 +102,5 @@ class Examples(ProgramTest):
 
     def test_the_well_and_the_outflow_take_the_whole_leak(self):
         run = self.example("plume-and-well")
-        self.assert_close(4 * run.probes[0].c + run.quantity("flux", "right", unknown="c"),
-                          0.01 * 50 * math.pi, 1e-3)
+        leaves = re.search(r"^  c in \S+ +\S+ +(\S+) ", run.text.split("balance of")[1], re.M)[1]
+        self.assert_close(float(leaves), 0.01 * 50 * math.pi, 1e-3)

@@ -30,6 +30,8 @@ public:
   bool has_outer_terms() const {
     return !natural_faces.empty() || spaces.point_loads.count(own_index) > 0;
   }
+  /// m at one point of the cell.
+  double capacity() const { return capacities.empty() ? 0 : capacities[0]; }
   /// Whether nothing can enter or leave the cell but to its neighbours and Dirichlet nodes.
   bool is_closed() const;
   /// See CellLinearisation. It needs no reinit, and spoils the last one.

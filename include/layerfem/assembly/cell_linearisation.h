@@ -40,6 +40,7 @@ public:
 
   const std::vector<FluxLoad<dim>> &flux_loads() const { return loads; }
   bool is_frozen() const { return iterate.is_frozen; }
+  bool is_in_pseudo_time() const { return iterate.pseudo_rate > 0; }
 
   CellFunction<dim> w;
   std::string fault; ///< the first

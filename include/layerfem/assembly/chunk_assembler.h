@@ -5,6 +5,24 @@
 
 namespace layerfem {
 
+/// Whether u on a cell hardly depends on what lies at larger x, or at smaller x.
+struct OneWay {
+  OneWay() = default;
+  template <int dim>
+  explicit OneWay(const Cell<dim> &cell)
+      : by_flow{cell.peclet() > 1 && cell.direction[0] >= 0,
+                cell.peclet() > 1 && cell.direction[0] <= 0},
+        missing_reaction((cell.speed + cell.diffusion / cell.h) / cell.h - cell.coefficients[0].c) {
+  }
+
+  std::array<bool, 2> with(double more_reaction) const {
+    return more_reaction > missing_reaction ? std::array{true, true} : by_flow;
+  }
+
+  std::array<bool, 2> by_flow{};
+  double missing_reaction = 0; ///< with which c would outweigh the transport
+};
+
 /// All that a cell adds to the matrices. The last four are for saddle-point systems.
 struct CellMatrices {
   LocalSystem method;
@@ -12,8 +30,8 @@ struct CellMatrices {
   LocalSystem trial_product;
   LocalSystem galerkin;
   LocalSystem schur_factor;
-  /// Whether u on the cell hardly depends on what lies at larger x, or at smaller x.
-  std::array<bool, 2> is_one_way{};
+  std::array<bool, 2> is_one_way{}; ///< see OneWay
+  bool is_closed = false; ///< see CellAssembler. It is only found for an equation in a group
   /// For an equation that is solved with others: its blocks of `method`, and those of the last two.
   Couplings couplings, trial_couplings;
   /// For those equations together, whose load is their residual: the sizes of its terms.
@@ -68,6 +86,7 @@ private:
   const Equation<dim> &equation;
   const Spaces<dim> &spaces;
   const WeakForm<dim> &form;
+  const Iterate<dim> &iterate;
   CellAssembler<dim> assembler;
   UnknownSet group;
   bool may_share;

@@ -5,6 +5,8 @@
 
 namespace layerfem {
 
+struct CellMatrices;
+
 /// For a storage law, M is multiplied by these, for each unknown by its number. See
 /// StoredAmount::slopes.
 using StorageSlopes = std::map<unsigned, std::vector<double>>;
@@ -25,6 +27,9 @@ struct Iterate {
   StorageSlopes storage_slopes{};
   Others others{};
   double size = 0; ///< of u, if that is known better than `u` shows it
+  /// If set, it gives a cell's sigma M + B from parts that have been kept, and nothing is
+  /// integrated.
+  std::function<void(unsigned cell, CellMatrices &)> kept{};
 };
 
 /// One for each equation of a system.

@@ -14,9 +14,19 @@ std::string exponential_growth(const Equation<dim> &equation);
 template <int dim>
 std::optional<std::string> unaccounted_well(const Equation<dim> &equation);
 
-/// The same for a flow that follows the gradient of another unknown, whose point sources are wells.
 template <int dim>
-std::optional<std::string> well_of_pressure(const Equation<dim> &equation,
-                                            const System<dim> &system);
+struct Well {
+  Point<dim> place;
+  double rate; ///< of the flow that appears there
+};
+
+/// If the flow follows the gradient of another unknown, the point sources of that.
+template <int dim>
+std::vector<Well<dim>> pressure_wells(const Equation<dim> &equation, const System<dim> &system);
+
+/// The warning above, for those.
+template <int dim>
+std::optional<std::string> unaccounted_pressure_well(const Equation<dim> &equation,
+                                                     const System<dim> &system);
 
 } // namespace layerfem

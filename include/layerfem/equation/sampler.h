@@ -19,8 +19,9 @@ public:
   const std::vector<State<dim>> &states(const Field<dim> &field);
 
   /// Sets a, b and c, and the form of the convection.
-  void get_operator(const Equation<dim> &equation, std::vector<Coefficients<dim>> &k);
-  /// All that Problem::coefficients_at gives.
+  void get_operator(const Equation<dim> &equation, std::vector<Coefficients<dim>> &k,
+                    bool with_laws = true);
+  /// All that Equation::coefficients_at gives, but for what a linearisation sets.
   void get_coefficients(const Equation<dim> &equation, std::vector<Coefficients<dim>> &k);
 
 private:

@@ -72,6 +72,9 @@ public:
   std::optional<Law> law;
 
 private:
+  /// Whether it holds a gradient, and varies otherwise only with data from files.
+  bool follows_computed_flow() const;
+
   Integrand given;
   SmoothRegions<dim> regions;
   std::vector<Expression> derivatives;

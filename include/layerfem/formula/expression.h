@@ -48,6 +48,8 @@ public:
 
   bool uses(const std::string &name) const;
   bool depends_on(unsigned variable) const; ///< by its place among the variables
+  /// If not, it can vary only through its data from files.
+  bool names_a_variable() const;
   bool is_constant() const;
   bool is_polynomial() const;
   /// Whether it is a constant plus multiples of the marked variables, as far as those go.

@@ -73,6 +73,9 @@ struct Outline {
   /// Adds what `integrand` needs, and returns its polynomial degree between the cuts.
   unsigned add(const Integrand &integrand, const CellGeometry<dim> &cell);
 
+  /// The same, for one whose only features are the pieces of its data from files.
+  unsigned add_pieces(const Integrand &integrand, const CellGeometry<dim> &cell);
+
   /// The same degree, for an integrand that is known to be smooth on the cell.
   unsigned degree_of_smooth(const Integrand &integrand, const CellGeometry<dim> &cell) const;
 

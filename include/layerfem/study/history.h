@@ -40,4 +40,8 @@ private:
   ResultRows &rows;
 };
 
+/// Collective.
+template <int dim>
+double value_at(const Solution<dim> &solution, const Point<dim> &point, const Domain<dim> &domain);
+
 } // namespace layerfem

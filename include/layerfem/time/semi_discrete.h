@@ -1,6 +1,7 @@
 // The equations of a transient equation, discrete in space only.
 #pragma once
 
+#include <layerfem/assembly/chunk_assembler.h>
 #include <layerfem/assembly/scatter.h>
 #include <layerfem/time/cell_samples.h>
 #include <layerfem/time/stored_amount.h>
@@ -29,8 +30,7 @@ public:
   const Equation<dim> &now() const { return equation; }
 
   /// Goes on with these values of an unknown that the equation needs. Returns whether, on this
-  /// rank,
-  /// they change the cells' matrices.
+  /// rank, they change the cells' matrices.
   bool set_other(unsigned other, const std::vector<double> &values);
   const Others &others() const { return iterate.others; }
 
@@ -49,6 +49,15 @@ public:
   /// With the M of the last residual. Collective.
   void mass_product(const std::vector<double> &v, Vector &result);
 
+  /// Whether the cells' own matrices add up to those of a stage.
+  bool has_stage_matrices() const {
+    return !has_laws && !stored && !iterate.spaces->is_saddle_point();
+  }
+  /// Brings those up to date, and returns a fault as `residual` does. Collective.
+  std::string update_matrices(const std::vector<double> &u);
+  /// sigma M + B, with the couplings that `result` lists.
+  void stage_matrices(unsigned cell, double sigma, CellMatrices &result) const;
+
   /// The test functions of a nonlinear problem may stay as they were for an earlier u. This makes
   /// them follow the next one.
   void renew();
@@ -61,6 +70,7 @@ private:
   enum class Change : char { never, with_source, with_fields, with_time, always };
 
   Change change_of_cell() const;
+  void update_cells(const std::vector<double> &u);
   void assemble(unsigned cell);
   void assemble_load(unsigned cell);
   void gather(unsigned cell, const std::vector<double> &values);
@@ -87,7 +97,8 @@ private:
   Couplings linear_couplings;       ///< which lists those that the cells keep
   std::vector<Couplings> couplings; ///< by cell
   std::vector<Change> changes;
-  std::vector<bool> are_closed; ///< by cell; see CellAssembler::is_closed
+  std::vector<bool> are_closed;                ///< by cell; see CellAssembler::is_closed
+  std::vector<std::pair<OneWay, double>> ways; ///< by cell, with its capacity
   std::vector<std::optional<CellSamples<dim>>> samples;
   LocalSystem local, mass;
   std::vector<double> gathered, sums;
