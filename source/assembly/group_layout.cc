@@ -8,6 +8,9 @@ namespace {
 
 /// Smaller units would let their ratios overflow.
 constexpr double least_unit = 1e-100;
+/// A unit may be so many times too large or too small. In least squares it also weighs its
+/// equation.
+constexpr double most_misjudgement = 1e3, most_in_least_squares = 16;
 
 } // namespace
 
@@ -24,6 +27,7 @@ GroupLayout<dim>::GroupLayout(const System<dim> &group, const Iterates<dim> &ite
   std::vector<const Numbering *> trials;
   std::vector<const Numbering *> tests;
   std::vector<std::vector<double>> offsets;
+  UnknownSizes sizes;
   for (std::size_t k = 0; k < group.size(); ++k) {
     const Iterate<dim> &iterate = iterates[k];
     const Space<dim> &space = iterate.spaces->trial();
@@ -36,18 +40,27 @@ GroupLayout<dim>::GroupLayout(const System<dim> &group, const Iterates<dim> &ite
     for (std::size_t i = 0; i < offset.size(); ++i)
       offset[i] = (offset[i] - iterate.u[i]) / units[k];
     factors[k] = 1 / units[k];
-    if (!first->is_saddle_point())
-      continue;
+    sizes[group[k].number()] = units[k];
+  }
+  for (std::size_t k = 0; k < group.size() && first->is_saddle_point(); ++k) {
     const double length = group.domain().diameter();
     const double stored =
-        iterate.sigma *
+        iterates[k].sigma *
         group[k].capacity_at(position_of(group.domain().inner_points()[0]), {group[k].typical()});
-    factors[k] /= unit_for(
-        std::max(term_sizes(group[k], group.unknowns()).dominant, stored * length * length));
+    factors[k] /=
+        unit_for(std::max(term_sizes(group[k], sizes).dominant, stored * length * length));
   }
   own_trial = std::make_unique<Numbering>(interleaved(trials, offsets));
   if (first->is_saddle_point())
     own_test = std::make_unique<Numbering>(interleaved(tests, {}));
+}
+
+template <int dim>
+bool GroupLayout<dim>::misjudges(std::size_t k, double size) const {
+  const double ratio = unit_for(size) / units[k];
+  return !is_plain() && size > 0 &&
+         std::max(ratio, 1 / ratio) >
+             (first->is_saddle_point() ? most_in_least_squares : most_misjudgement);
 }
 
 template <int dim>

@@ -194,7 +194,7 @@ Coefficients<dim> coupling_on_face(const Equation<dim> &equation,
 }
 
 template <int dim>
-TermSizes term_sizes(const Equation<dim> &equation, const UnknownSet &coupled) {
+TermSizes term_sizes(const Equation<dim> &equation, const UnknownSizes &coupled) {
   const double length = equation.domain().diameter();
   const auto size_of = [&](const Coefficients<dim> &k) {
     return std::max(
@@ -209,12 +209,11 @@ TermSizes term_sizes(const Equation<dim> &equation, const UnknownSet &coupled) {
       sizes = {std::max(sizes.dominant, size_of(k)),
                std::min(sizes.own, Diffusion<dim>::along(k.a, {}))};
     }
-    for (unsigned other = 0; other < coupled.size(); ++other)
-      if (coupled[other] && equation.needs()[other])
-        sizes.dominant = std::max(
-            sizes.dominant,
-            size_of(coupling_at(equation, x, {equation.typical()}, other)) *
-                std::abs((*equation.scope().unknowns)[other].typical / equation.typical()));
+    for (const auto &[other, size] : coupled)
+      if (equation.needs()[other])
+        sizes.dominant = std::max(sizes.dominant,
+                                  size_of(coupling_at(equation, x, {equation.typical()}, other)) *
+                                      size / coupled.at(equation.number()));
   }
   if (!(sizes.dominant > 0 && std::isfinite(sizes.dominant)))
     sizes.dominant = 1;
@@ -268,7 +267,7 @@ std::string fault_at(const Equation<dim> &equation, const Position<dim> &x, cons
   template Coefficients<dim> coupling_on_face(                                                     \
       const Equation<dim> &, const BoundaryCondition &, const Position<dim> &,                     \
       const Position<dim> &, const Tensor<1, dim> &, const State<dim> &, unsigned);                \
-  template TermSizes term_sizes(const Equation<dim> &, const UnknownSet &);                        \
+  template TermSizes term_sizes(const Equation<dim> &, const UnknownSizes &);                      \
   template NaturalTerms natural_terms(const Equation<dim> &, const BoundaryCondition &,            \
                                       const Position<dim> &, const Position<dim> &,                \
                                       const Tensor<1, dim> &, const State<dim> &);                 \

@@ -91,13 +91,17 @@ private:
   void weigh_equations() {
     std::vector<TermSizes> sizes(system.size());
     for (const auto &places : system.groups())
-      if (const System<dim> group = system.part(places); group.is_nonlinear())
+      if (const System<dim> group = system.part(places); group.is_nonlinear()) {
+        UnknownSizes typical;
+        for (const Equation<dim> &equation : group)
+          typical[equation.number()] = std::abs(equation.typical());
         for (const std::size_t k : places) {
-          sizes[k] = term_sizes(system[k], group.unknowns());
+          sizes[k] = term_sizes(system[k], typical);
           dominant = std::max(dominant, sizes[k].dominant);
           takes_diffusion[k] = !system[k].is_pointwise() ||
                                !group.has_any([](const auto &one) { return !one.is_pointwise(); });
         }
+      }
     for (std::size_t k = 0; k < system.size(); ++k) {
       weights[k] = sizes[k].dominant / dominant;
       if (const double least = sizes[k].own; takes_diffusion[k])

@@ -8,9 +8,7 @@
 namespace layerfem {
 namespace {
 
-/// A linear group is solved again from its solution if a unit has proved so many times too large or
-/// too small, but no more often than the second number.
-constexpr double misjudged_unit = 1e3;
+/// A linear group is solved again from its solution if its units were wrong, at most so often.
 constexpr unsigned most_rescalings = 2;
 
 template <int dim>
@@ -50,13 +48,10 @@ public:
   }
 
   bool has_misjudged(const ResultList<dim> &results) const {
-    bool any = false;
-    for (std::size_t k = 0; k < group.size() && !layout.is_plain(); ++k) {
-      const double ratio =
-          unit_for(group[k].size_for(largest_of(results[k].solution))) / layout.units[k];
-      any = any || ratio > misjudged_unit || ratio < 1 / misjudged_unit;
-    }
-    return any;
+    for (std::size_t k = 0; k < group.size() && !layout.is_plain(); ++k)
+      if (layout.misjudges(k, group[k].size_for(largest_of(results[k].solution))))
+        return true;
+    return false;
   }
 
 private:

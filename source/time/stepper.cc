@@ -17,6 +17,8 @@ constexpr unsigned settling_iterations = 3;
 constexpr double reversal = 0.1;
 /// No place is ever left with less of it, so that growth shows wherever it begins.
 constexpr double least_disturbance = 1e-12;
+/// A stage is solved again if it shows that the units of its matrix are wrong, at most so often.
+constexpr unsigned most_rescalings = 3;
 
 /// Whether any of the data, Dirichlet values included, may be other at that time.
 template <int dim>
@@ -119,6 +121,15 @@ Lists Stepper<dim>::guess(const Lists &known, double time, double stage_sigma) c
   for (std::size_t k = 0; k < size(); ++k)
     u[k].resize(members[k].ties.relevant.n_elements());
   return u;
+}
+
+template <int dim>
+bool Stepper<dim>::has_wrong_units(const Lists &u, const TimeStep &step) const {
+  for (std::size_t k = 0; k < size() && !layout->is_plain(); ++k)
+    if (const double known = step.of[members[k].number].size;
+        layout->misjudges(k, group[k].size_for(known > 0 ? known : largest_of(u[k], ranks))))
+      return true;
+  return false;
 }
 
 // The stage's matrix damps the fast modes in the estimate, as the step itself does in u.
@@ -232,6 +243,10 @@ void Stepper<dim>::step(const Solutions<dim> &from, const TimeStep &step, StepRe
       states = solve_stage(u, known, stage_sigma, step);
     else
       states = u = settled;
+    for (unsigned pass = 0; pass < most_rescalings && has_wrong_units(u, step); ++pass) {
+      sigma = 0;
+      states = solve_stage(u, known, stage_sigma, step);
+    }
     if (is_given)
       settled = u;
     slopes.push_back({table.c[i], slope_between(known, states, stage_sigma)});

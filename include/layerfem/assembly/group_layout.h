@@ -23,6 +23,9 @@ public:
     return is_plain() ? first->test() : own_test ? *own_test : *own_trial;
   }
 
+  /// Whether the unit of member k is too far from the size that it has turned out to have.
+  bool misjudges(std::size_t k, double size) const;
+
   /// The entries of member k in a vector of the whole, times a factor. `part` has its size already.
   void take(const Vector &whole, std::size_t k, double factor, Vector &part) const;
   void put(const Vector &part, std::size_t k, double factor, Vector &whole) const;

@@ -46,8 +46,11 @@ struct TermSizes {
   double own = HUGE_VAL;
 };
 
+/// Of the unknowns of a group, by their numbers.
+using UnknownSizes = std::map<unsigned, double>;
+
 template <int dim>
-TermSizes term_sizes(const Equation<dim> &equation, const UnknownSet &coupled);
+TermSizes term_sizes(const Equation<dim> &equation, const UnknownSizes &coupled);
 
 /// A natural boundary condition at one point.
 struct NaturalTerms {

@@ -131,6 +131,7 @@ private:
   // In stepper.cc:
   bool begin_stage(double time, const GivenValues &given, Lists &u);
   Lists guess(const Lists &known, double time, double stage_sigma) const;
+  bool has_wrong_units(const Lists &u, const TimeStep &step) const;
   void estimate_error(double length, StepResults<dim> &next);
 
   // In stepper_stage.cc:
