@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
 
 namespace layerfem {
@@ -12,25 +13,42 @@ namespace {
 /// The diagonal stays the pivot unless it is under this share of the best one.
 constexpr double pivot_threshold = 0.1;
 
-/// A row that is being eliminated, from the current column on.
+/// A row that is being eliminated. It slides along a buffer, which is zero beyond its end.
 struct OpenRow {
-  std::vector<double> entries;
-  double size = 0; ///< of its largest entry at first: those of a graded mesh differ by many orders
-  double sum = 0;  ///< of its entries, but more exactly
+  explicit OpenRow(std::size_t width) : buffer(2 * width), entries(buffer.data()) {}
 
   double merit() const { return size > 0 ? std::abs(entries[0]) / size : 0; }
 
   void load(const CompressedRows &matrix, const double *row_sums, std::size_t i,
             std::size_t first_column) {
+    std::fill(entries, entries + length, 0.0);
+    entries = buffer.data();
     size = sum = 0;
+    length = 1;
     if (i >= static_cast<std::size_t>(matrix.size))
       return;
     sum = row_sums[i];
     for (int k = matrix.offsets[i]; k < matrix.offsets[i + 1]; ++k) {
       entries[matrix.columns[k] - first_column] = matrix.values[k];
       size = std::max(size, std::abs(matrix.values[k]));
+      length = std::max(length, matrix.columns[k] - first_column + 1);
     }
   }
+
+  void drop_first() {
+    *entries++ = 0;
+    length = std::max<std::size_t>(length - 1, 1);
+    if (entries == &buffer[buffer.size() / 2]) {
+      std::swap_ranges(entries, entries + length, buffer.data());
+      entries = buffer.data();
+    }
+  }
+
+  std::vector<double> buffer;
+  double *entries;        ///< from the current column on
+  std::size_t length = 1; ///< up to its last entry
+  double size = 0; ///< of its largest entry at first: those of a graded mesh differ by many orders
+  double sum = 0;  ///< of its entries, but more exactly
 };
 
 } // namespace
@@ -55,18 +73,20 @@ BandLu::BandLu(const CompressedRows &matrix, const double *row_sums)
 
 bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
   const std::size_t reach = lower.width;
-  lower.entries.resize(size * reach);
-  upper.entries.resize(size * upper.width);
-  std::vector<OpenRow> rows(reach + 1, {std::vector<double>(2 * reach + 1)});
+  lower.entries.assign(size * reach, 0);
+  upper.entries.assign(size * upper.width, 0);
+  std::vector<std::unique_ptr<OpenRow>> rows;
+  for (std::size_t i = 0; i <= reach; ++i)
+    rows.push_back(std::make_unique<OpenRow>(2 * reach + 1));
   for (std::size_t i = 0; i < reach; ++i)
-    rows[i].load(matrix, row_sums, i, 0);
+    rows[i]->load(matrix, row_sums, i, 0);
   for (std::size_t k = 0; k < size; ++k) {
-    rows[reach].load(matrix, row_sums, k + reach, k);
+    rows[reach]->load(matrix, row_sums, k + reach, k);
     int pivot = 0;
-    double best = rows[0].merit() / pivot_threshold;
+    double best = rows[0]->merit() / pivot_threshold;
     for (std::size_t i = 1; i <= reach; ++i)
-      if (rows[i].merit() > best) {
-        best = rows[i].merit();
+      if (rows[i]->entries[0] != 0 && rows[i]->merit() > best) {
+        best = rows[i]->merit();
         pivot = static_cast<int>(i);
       }
     if (pivot > 0) {
@@ -75,27 +95,27 @@ bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
       std::swap(rows[0], rows[pivot]);
       row_swaps[k] = pivot;
     }
-    const double sum = rows[0].sum;
+    const OpenRow &top = *rows[0];
     const double diagonal =
-        sum - std::accumulate(rows[0].entries.begin() + 1, rows[0].entries.end(), 0.0);
+        top.sum - std::accumulate(top.entries + 1, top.entries + top.length, 0.0);
     if (!(best > 0) || diagonal == 0)
       throw singular_system();
     inverse_pivots[k] = 1 / diagonal;
     double *const scaled = &upper.entries[k * upper.width];
-    for (std::size_t j = 0; j < upper.width; ++j)
-      scaled[j] = rows[0].entries[j + 1] / diagonal;
-    // Each row moves up and to the left as it is reduced.
+    for (std::size_t j = 1; j < top.length; ++j)
+      scaled[j - 1] = top.entries[j] / diagonal;
+    // At high degrees, and with many unknowns, most of the band is zero.
     for (std::size_t i = 0; i < reach; ++i) {
-      const std::vector<double> &next = rows[i + 1].entries;
-      const double factor = next[0] / diagonal;
-      lower.entries[k * reach + i] = factor;
-      rows[i].sum = rows[i + 1].sum - factor * sum;
-      for (std::size_t j = 0; j < 2 * reach; ++j)
-        rows[i].entries[j] = next[j + 1] - (j < upper.width ? next[0] * scaled[j] : 0);
-      rows[i].entries[2 * reach] = 0;
-      rows[i].size = rows[i + 1].size;
+      std::swap(rows[i], rows[i + 1]);
+      OpenRow &row = *rows[i];
+      if (const double first = row.entries[0]; first != 0) {
+        row.sum -= (lower.entries[k * reach + i] = first / diagonal) * top.sum;
+        for (std::size_t j = 1; j < top.length; ++j)
+          row.entries[j] -= first * scaled[j - 1];
+        row.length = std::max(row.length, top.length);
+      }
+      row.drop_first();
     }
-    std::fill(rows[reach].entries.begin(), rows[reach].entries.end(), 0.0);
   }
   return true;
 }
