@@ -31,6 +31,14 @@ void allocate_blocks(LinearSystem &system, const Numbering &test, const Numberin
     vector->reinit(system.load.block(0));
 }
 
+void clear(LinearSystem &system) {
+  system.matrix = 0;
+  system.load = 0;
+  system.row_sums.B = 0;
+  system.row_sum_sizes = 0;
+  system.fault.clear();
+}
+
 template <int dim>
 void add_footprints(const Mesh<dim> &mesh, const Numbering &space, std::vector<Footprint> &all) {
   const std::size_t first = all.size();
@@ -183,7 +191,10 @@ void assemble_blocks(const Mesh<dim> &mesh, const Domain<dim> &domain, const Wea
       condensation != nullptr ? &condensation->skeleton : options.numbering;
   const Numbering &test = skeleton != nullptr ? *skeleton : whole_test;
   const Numbering &trial = skeleton != nullptr ? *skeleton : whole_trial;
-  allocate_blocks(system, test, trial);
+  if (options.has_pattern)
+    clear(system);
+  else
+    allocate_blocks(system, test, trial);
   MethodBlocks method(system, test, trial);
   std::optional<SaddlePointBlocks> others;
   if (system.is_saddle_point())

@@ -242,6 +242,8 @@ void Integrator<dim>::move_to(const Grid<dim> &grid) {
                                           space, system[k])
                        : std::vector<double>();
   }
+  if (system.has_any(&Equation<dim>::has_storage_law))
+    control.note_cold_start();
   solve_at_once(system, [](const Equation<dim> &equation) { return equation.is_still(); });
   find_stored(&all);
 }

@@ -6,6 +6,7 @@
 #include <array>
 #include <cfloat>
 #include <cmath>
+#include <utility>
 
 namespace layerfem {
 namespace {
@@ -21,6 +22,8 @@ constexpr double most_growth = 8, most_shrinking = 0.1;
 constexpr double shortening_after_failure = 4;
 /// The steps then stay below half of the one that failed. That ceiling grows by this factor a step.
 constexpr double ceiling_growth = 1.1;
+/// A step of lower order is about as accurate at this share of the length.
+constexpr double cold_share = 0.45;
 /// The time up to the first stop starts with so many steps. A wrong guess is mended within a few.
 constexpr double first_steps = 100;
 /// Lengths that differ by this share differ by rounding, and count as equal.
@@ -43,9 +46,9 @@ double StepControl::next_length(double time, double last_stop, double stop, doub
                                                                                : safety * cap;
   // The gap between two integrations shows no error where both take the same steps. So where the
   // coarser one takes one step or two, this one takes one more.
-  double longest = proposed;
+  double longest = std::exchange(is_cold, false) && !is_fixed() ? cold_share * proposed : proposed;
   if (const double span = stop - last_stop; ratio > 0)
-    longest = std::min(proposed, span / (ratio * proposed < span ? 3 : 2));
+    longest = std::min(longest, span / (ratio * proposed < span ? 3 : 2));
   // Equal steps up to the stop share their matrix.
   const double length = rest / std::ceil(rest / longest * (1 - same_length));
   if (!(std::abs(length - last_length) <= std::min(same_length * length, 64 * DBL_EPSILON * stop)))

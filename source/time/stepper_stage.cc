@@ -98,7 +98,10 @@ template <int dim>
 void Stepper<dim>::factorise(double new_sigma, const Lists &u, const TimeStep *step) {
   sigma = 0;
   inverse.reset();
-  system = std::make_unique<LinearSystem>();
+  AssemblyOptions options;
+  options.has_pattern = matrix_sigma > 0 && !system->is_saddle_point();
+  if (!options.has_pattern)
+    system = std::make_unique<LinearSystem>();
   share(u);
   std::vector<Equation<dim>> equations;
   Iterates<dim> iterates;
@@ -121,7 +124,7 @@ void Stepper<dim>::factorise(double new_sigma, const Lists &u, const TimeStep *s
           own.stored->slopes(*own.now().capacity()->law, u[k], own.others(), group.unknowns());
   }
   const System<dim> now(std::move(equations));
-  assemble_system(now, method.forms, iterates, layout.emplace(now, iterates), *system);
+  assemble_system(now, method.forms, iterates, layout.emplace(now, iterates), *system, options);
   if (!system->fault.empty())
     throw law_failure(system->fault);
   if (!std::isfinite(system->row_sums.B.l1_norm()))

@@ -26,6 +26,8 @@ public:
   bool accepts(double length, double error, int order);
   /// Hears that a step had no solution.
   void note_failure(double length);
+  /// Hears that the next step has no slope to start from, and so is one of lower order.
+  void note_cold_start() { is_cold = true; }
   /// Whether the steps have become too short for the clock.
   bool has_underflowed(double time, double end) const;
 
@@ -35,6 +37,7 @@ private:
   double fixed;
   double ratio;
   double least_growth;
+  bool is_cold = false;
   double last_length = 0;
   double ceiling = HUGE_VAL; ///< since a step has failed
 };

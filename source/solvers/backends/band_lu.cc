@@ -75,6 +75,8 @@ bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
   const std::size_t reach = lower.width;
   lower.entries.assign(size * reach, 0);
   upper.entries.assign(size * upper.width, 0);
+  lower.used.assign(size, 0);
+  upper.used.resize(size);
   std::vector<std::unique_ptr<OpenRow>> rows;
   for (std::size_t i = 0; i <= reach; ++i)
     rows.push_back(std::make_unique<OpenRow>(2 * reach + 1));
@@ -104,6 +106,7 @@ bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
     double *const scaled = &upper.entries[k * upper.width];
     for (std::size_t j = 1; j < top.length; ++j)
       scaled[j - 1] = top.entries[j] / diagonal;
+    upper.used[k] = top.length - 1;
     // At high degrees, and with many unknowns, most of the band is zero.
     for (std::size_t i = 0; i < reach; ++i) {
       std::swap(rows[i], rows[i + 1]);
@@ -113,6 +116,7 @@ bool BandLu::factorise(const CompressedRows &matrix, const double *row_sums) {
         for (std::size_t j = 1; j < top.length; ++j)
           row.entries[j] -= first * scaled[j - 1];
         row.length = std::max(row.length, top.length);
+        lower.used[k] = i + 1;
       }
       row.drop_first();
     }
@@ -130,7 +134,7 @@ void BandLu::sweep_forward(const Triangle &factor, const std::vector<int> &swaps
     if (!swaps.empty() && swaps[k] > 0)
       std::swap(value, x[k + swaps[k]]);
     const double *entries = factor.beside(k);
-    for (std::size_t i = std::min(factor.width, size - 1 - k); i > 1; --i)
+    for (std::size_t i = factor.used[k]; i > 1; --i)
       x[k + i] -= entries[i - 1] * value;
     x[k] = value * inverse_pivots[k];
     value = x[k + 1] - entries[0] * value;
@@ -144,7 +148,7 @@ void BandLu::sweep_backward(const Triangle &factor, const std::vector<int> &swap
   for (std::size_t k = size - 1; k-- > 0;) {
     const double *entries = factor.beside(k);
     double sum = x[k];
-    for (std::size_t i = std::min(factor.width, size - 1 - k); i > 1; --i)
+    for (std::size_t i = factor.used[k]; i > 1; --i)
       sum -= entries[i - 1] * x[k + i];
     value = sum - entries[0] * value;
     if (!swaps.empty() && swaps[k] > 0)

@@ -35,6 +35,7 @@ private:
     const double *beside(std::size_t k) const { return &entries[k * width]; }
 
     std::size_t width = 1;
+    std::vector<unsigned short> used; ///< by k, the entries up to the last that is not zero
     std::vector<double> entries;
   };
 
