@@ -37,7 +37,7 @@ class State:
         return self.quantities.get("flux", {})
 
     @property
-    def integrals(self) -> dict[str, float]:
+    def integrals(self) -> dict[str, Any]:
         """The value of each of the `Integrals`, by its name."""
         return self.quantities.get("integral", {})
 

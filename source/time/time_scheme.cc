@@ -220,8 +220,7 @@ private:
   }
 
   /// Step 2: the largest error of an unknown of the fine solution, relative to its size. It also
-  /// fills
-  /// `estimates` and `measured`.
+  /// fills `estimates` and `measured`.
   double estimate_now(bool is_last_try) {
     limiting_now = {kind_of_errors()};
     std::vector<double> gaps;

@@ -90,6 +90,16 @@ class Tolerance(ProgramTest):
         away = np.abs(x - 1 / 3) > 1e-3
         np.testing.assert_allclose(a[away], np.maximum(1 - 3 * x[away], 0), atol=1e-6)
 
+    def test_a_double_layer_of_a_millionth_of_the_domain(self):
+        """Gouy and Chapman's. Rounding in the layer must not act as a source of ions."""
+        ion = dict(form="conservative", diffusion=1, total_flux="left: 0", dirichlet="right: 1")
+        run = self.solve(tolerance=1e-7, norms="", equations={
+            "p": dict(ion, velocity="-phi_x"), "m": dict(ion, velocity="phi_x"),
+            "phi": dict(diffusion=1e-12, source="(p - m)/2", dirichlet="left: 4; right: 0")})
+        x, m = run.solution()["x"], run.solution()["m"]
+        np.testing.assert_allclose(m, np.exp(4 * np.arctanh(math.tanh(1) * np.exp(-1e6 * x))),
+                                   atol=1e-7 * math.exp(4), rtol=0)
+
     def test_a_chain_of_20(self):
         """With equal rates and no diffusion, the members follow Poisson's distribution."""
         members = {f"c{k}": dict(source=f"10*c{k - 1}" if k else 0,
@@ -138,6 +148,15 @@ class Darcy(ProgramTest):
         run = self.solve(**self.aquifer(total_flux="left: 0", source="x < 0.5 ? 2 : 0"))
         self.assert_close(run.quantity("flux", "right", unknown="c") + 0.3 * run.probes[0].c,
                           1, 1e-2)
+
+    def test_the_conservative_form_balances_exactly(self):
+        case = self.aquifer(dirichlet="left: 7", total_flux="top: 0; bottom: 0",
+                            form="conservative")
+        del case["equations"]["p"]["point_sources"]
+        run = self.solve(**case)
+        self.assert_close(-run.quantity("flux", "left", unknown="c"),
+                          run.quantity("flux", "right", unknown="c"), 1e-10)
+        self.assertLess(run.rows[1].max - run.rows[1].min, 7e-2)
 
     def test_a_well_that_leaves_the_species_behind_gets_a_warning(self):
         path = self.write(**self.aquifer(dirichlet="left: 7", form="conservative"))

@@ -3,8 +3,7 @@
 // 1. Try the equation itself from the start.
 // 2. If that fails, add so much diffusion that the equation is all but linear, and solve that.
 // 3. Take the diffusion away in stages, each solved by the inner scheme from the one before. An
-// easy
-//    stage makes the next one longer, and one that fails is tried again half as long.
+//    easy stage makes the next one longer, and one that fails is tried again half as long.
 // 4. Where the path turns back, step beyond the turning point, and follow pseudo-time to another
 //    branch. Go on with step 3 from there.
 //

@@ -21,8 +21,7 @@ public:
   /// `law` is that of the present time.
   std::vector<double> of(const Law &law, const std::vector<double> &u, const Others &others = {});
   /// Its derivatives by the cell's values of u, and of those of the unknowns `group` that it holds,
-  /// as
-  /// one matrix after another, row by row.
+  /// as one matrix after another, row by row.
   StorageSlopes slopes(const Law &law, const std::vector<double> &u, const Others &others = {},
                        const UnknownSet &group = {});
   // These two are for a law in u alone.
