@@ -232,7 +232,7 @@ void CellLinearisation<dim>::add_flux_loads(const Cell<dim> &cell, LocalSystem &
 template <int dim>
 Law::Value<dim> CellLinearisation<dim>::value_of(const Law &law, const Position<dim> &x,
                                                  const State<dim> &state) {
-  const auto result = law.at<dim>(x, state);
+  auto result = law.at<dim>(x, state);
   if (!std::isfinite(result.value) && fault.empty())
     fault = law.complaint<dim>("has no value", x, state);
   return result;

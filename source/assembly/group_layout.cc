@@ -12,6 +12,12 @@ constexpr double least_unit = 1e-100;
 /// equation.
 constexpr double most_misjudgement = 1e3, most_in_least_squares = 16;
 
+/// An ion that only follows a potential needs the digits of a residual as much as those that make it.
+template <int dim>
+bool drifts_in_a_field(const Equation<dim> &equation, const Iterate<dim> &iterate) {
+  return iterate.sigma == 0 && equation.is_conservative() && equation.velocity_needs_others();
+}
+
 } // namespace
 
 double unit_for(double size) {
@@ -22,7 +28,7 @@ double unit_for(double size) {
 template <int dim>
 GroupLayout<dim>::GroupLayout(const System<dim> &group, const Iterates<dim> &iterates)
     : units(group.size(), 1), factors(units), first(iterates[0].spaces) {
-  if (!group.is_coupled())
+  if (!group.is_coupled() && !drifts_in_a_field(group[0], iterates[0]))
     return;
   std::vector<const Numbering *> trials;
   std::vector<const Numbering *> tests;

@@ -144,7 +144,7 @@ Law::Value<dim> Law::at(const Position<dim> &x, const State<dim> &state) const {
   result.by_u = slopes[dim];
   std::copy_n(slopes.begin(), dim, array_of(result.by_x));
   std::copy_n(slopes.begin() + dim + 1, dim, array_of(result.by_gradient));
-  result.by_others.assign(slopes.begin() + 2 * dim + 1, slopes.end());
+  result.by_others.assign(slopes.begin() + (2 * dim + 1), slopes.end());
   for (std::size_t k = 0; k < others.size() && !state.others.empty(); ++k) {
     const Jet<dim> &other = state.others[others[k].unknown];
     result.by_x += result.by_others[k] *

@@ -35,7 +35,7 @@ public:
   };
 
   template <int dim>
-  struct Value {
+  struct Value { // NOLINT(bugprone-exception-escape): from Boost's move
     double value = 0;
     double by_u = 0;
     Tensor<1, dim> by_x{}; ///< with u fixed, while the other unknowns vary with x

@@ -69,7 +69,7 @@ Solutions<dim> solutions_of(const ResultList<dim> &results) {
 }
 
 template <int dim>
-void set_obstacle(ResultList<dim> &results, const Obstacle obstacle,
+void set_obstacle(ResultList<dim> &results, const Obstacle &obstacle,
                   bool is_last_good_state = false) {
   for (Result<dim> &result : results) {
     result.report.obstacle = obstacle;
