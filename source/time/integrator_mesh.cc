@@ -242,7 +242,11 @@ void Integrator<dim>::move_to(const Grid<dim> &grid) {
                                           space, system[k])
                        : std::vector<double>();
   }
-  if (system.has_any(&Equation<dim>::has_storage_law))
+  // At the front of a latent heat a shorter step is no easier, so laws in u alone keep their
+  // length.
+  if (system.has_any([](const Equation<dim> &one) {
+        return one.has_storage_law() && !one.capacity()->law->others.empty();
+      }))
     control.note_cold_start();
   solve_at_once(system, [](const Equation<dim> &equation) { return equation.is_still(); });
   find_stored(&all);

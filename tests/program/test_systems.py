@@ -95,12 +95,12 @@ class Tolerance(ProgramTest):
         ion = dict(form="conservative", diffusion=1, total_flux="left: 0", dirichlet="right: 1")
         run = self.solve(tolerance=1e-7, norms="", equations={
             "p": dict(ion, velocity="-phi_x"), "m": dict(ion, velocity="phi_x"),
-            "trace": dict(ion, velocity="2*phi_x"),
+            "trace": dict(ion, velocity="phi_x/2"),
             "phi": dict(diffusion=1e-12, source="(p - m)/2", dirichlet="left: 4; right: 0")})
         x, m = run.solution()["x"], run.solution()["m"]
         np.testing.assert_allclose(m, np.exp(4 * np.arctanh(math.tanh(1) * np.exp(-1e6 * x))),
                                    atol=1e-7 * math.exp(4), rtol=0)
-        np.testing.assert_allclose(run.solution()["trace"], m ** 2, atol=3e-7 * math.exp(8), rtol=0)
+        np.testing.assert_allclose(run.solution()["trace"], np.sqrt(m), atol=2e-6, rtol=0)
 
     def test_a_chain_of_20(self):
         """With equal rates and no diffusion, the members follow Poisson's distribution."""

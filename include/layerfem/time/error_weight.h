@@ -2,7 +2,7 @@
 #pragma once
 
 #include <layerfem/geometry/discs.h>
-#include <layerfem/space/space.h>
+#include <layerfem/space/solution.h>
 
 namespace layerfem {
 
