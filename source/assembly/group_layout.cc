@@ -12,7 +12,7 @@ constexpr double least_unit = 1e-100;
 /// equation.
 constexpr double most_misjudgement = 1e3, most_in_least_squares = 16;
 
-/// An ion that only follows a potential needs the digits of a residual as much as those that make it.
+/// An ion that only follows a potential needs the digits of a residual too.
 template <int dim>
 bool drifts_in_a_field(const Equation<dim> &equation, const Iterate<dim> &iterate) {
   return iterate.sigma == 0 && equation.is_conservative() && equation.velocity_needs_others();

@@ -10,7 +10,8 @@ namespace layerfem {
 /// from the iterates, and its load their residual. That is computed block by block from
 /// differences, and so keeps the digits that exact row sums give to a single equation.
 ///
-/// A *plain* group is one equation without couplings. Its system is that for u itself.
+/// A *plain* group is one equation without couplings, unless it is steady and drifts in
+/// conservative form with another unknown. Its system is that for u itself.
 template <int dim>
 class GroupLayout {
 public:

@@ -12,8 +12,7 @@ namespace layerfem {
 struct AssemblyOptions {
   Condensation *condensation = nullptr; ///< whose skeleton the system then is on
   const Numbering *numbering = nullptr; ///< with other constraints than a square system's own
-  bool has_pattern =
-      false; ///< whether the system is a square one from the same spaces, to be filled anew
+  bool has_pattern = false; ///< whether the system is a square one of these spaces already
 };
 
 /// Assembles the square or the block saddle-point system of a weak form, linearised at the iterate.
