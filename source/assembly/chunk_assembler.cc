@@ -1,16 +1,30 @@
 #include <layerfem/assembly/chunk_assembler.h>
 
 namespace layerfem {
+namespace {
+
+/// Whether other unknowns stand in the source alone, and simply, as a parent does in a decay chain.
+template <int dim>
+bool is_only_fed(const Equation<dim> &equation, const Iterate<dim> &iterate) {
+  const auto &law = equation.source().law;
+  return law && equation.inner_laws().size() == 1 && !law->holds_own() &&
+         law->formula.is_polynomial() && equation.diffusion().is_constant() &&
+         equation.has_constant_velocity() && iterate.pseudo_rate == 0 && !equation.is_transient();
+}
+
+} // namespace
 
 template <int dim>
 ChunkAssembler<dim>::ChunkAssembler(const Equation<dim> &equation, const WeakForm<dim> &form,
                                     const Iterate<dim> &iterate, const UnknownSet &group)
     : equation(equation), spaces(*iterate.spaces), form(form), iterate(iterate),
       assembler(equation, form, iterate), group(group),
-      may_share(!iterate.kept && equation.has_constant_flow() &&
-                equation.reaction().is_constant() && equation.domain().is_cartesian() &&
-                (!equation.capacity() || equation.capacity()->is_constant())),
-      rows(spaces.test().per_cell) {}
+      may_share(
+          !iterate.kept &&
+          (equation.has_constant_flow() || (group.none() && is_only_fed(equation, iterate))) &&
+          equation.reaction().is_constant() && equation.domain().is_cartesian() &&
+          (!equation.capacity() || equation.capacity()->is_constant())),
+      rows(spaces.test().per_cell), w(spaces.trial(), iterate.u, &iterate.others) {}
 
 template <int dim>
 unsigned ChunkAssembler<dim>::chunk_size(unsigned rows) {
@@ -44,6 +58,8 @@ void ChunkAssembler<dim>::prepare(unsigned first_cell, unsigned end) {
       added.source_degree = *degree;
       added.cell = cell;
       added.unit_points = *assembler.cell.unit_points;
+      if (equation.source().law)
+        added.shapes = assembler.cell.trial;
     }
   }
 }
@@ -91,12 +107,22 @@ void ChunkAssembler<dim>::copy(const Template &original, unsigned cell,
   sources[cell - first] = original.cell - first;
   const double *weight = matrices(cell).method.source_weights.data();
   double *load = &loads[(cell - first) * rows];
-  if (equation.source().is_zero())
+  const auto &law = equation.source().law;
+  if (equation.source().is_zero() && !law)
     return;
-  sampler.reinit(geometry, original.unit_points);
-  for (const double f : sampler.values(equation.source()))
+  const auto add = [&](double f) {
     for (unsigned i = 0; i < rows; ++i)
       load[i] += f * *weight++;
+  };
+  sampler.reinit(geometry, original.unit_points);
+  if (!law) {
+    for (const double f : sampler.values(equation.source()))
+      add(f);
+    return;
+  }
+  w.reinit(cell);
+  for (std::size_t q = 0; q < original.unit_points.size(); ++q)
+    add(law->template value<dim>(sampler.position(q), w.state(original.shapes, q)));
 }
 
 #define INSTANTIATE(dim) template class ChunkAssembler<dim>;

@@ -60,6 +60,15 @@ class Methods(ProgramTest):
             for name in "AB":
                 self.assert_order(run.select(method=method, unknown=name), "L2", 3, 3e-6)
 
+    def test_equal_cells_share_matrices_but_not_a_parents_source(self):
+        run = self.solve(dimension=2, cells=6, degree=2, methods="galerkin, supg, spls", norms="",
+                         diffusion=0.01, velocity="1; 0", equations={
+                             "A": dict(source="y", dirichlet="all: x*y"),
+                             "B": dict(reaction=1, source="3*A + 3*A_x", dirichlet="all: 3*x*y")})
+        for row in run.select(unknown="B"):
+            points, u = read_solution(run.folder, row)
+            np.testing.assert_allclose(u, 3 * points[:, 0] * points[:, 1], atol=1e-8)
+
     def test_other_methods_give_their_reason(self):
         self.assertRegex(self.refusal(**countercurrent(methods="afc")), "afc.* single equation")
         self.assertRegex(self.refusal(**countercurrent(methods="upwind-pg")), "upwind-pg.*supg")

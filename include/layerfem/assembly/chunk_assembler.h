@@ -74,6 +74,7 @@ private:
     unsigned source_degree = 0;
     unsigned cell = 0;
     std::vector<Position<dim>> unit_points;
+    Shapes<dim> shapes; ///< of the trial space, if the source holds other unknowns
   };
   /// Each cell is compared with all of them, so more would slow a mesh whose cells all differ.
   static constexpr unsigned most_templates = 16;
@@ -91,6 +92,7 @@ private:
   UnknownSet group;
   bool may_share;
   std::size_t rows;
+  CellFunction<dim> w;
   unsigned first = 0;
   std::vector<CellMatrices> computed;
   std::vector<unsigned> sources; ///< by cell: the place in `computed`
