@@ -239,7 +239,7 @@ template <int dim>
 void SemiDiscrete<dim>::stage_matrices(unsigned cell, double sigma, CellMatrices &result) const {
   LocalSystem &sum = result.method;
   sum.reset(rows, columns);
-  const double *const row_sums = &records[(cell * 2 * (columns + 1) + 1) * rows];
+  const double *const row_sums = &records[cell * rows * 2 * (columns + 1) + rows];
   const double *const B = row_sums + rows;
   const double *const M = B + rows * columns;
   for (std::size_t i = 0; i < rows; ++i) {
