@@ -7,7 +7,7 @@ namespace layerfem {
 namespace {
 
 /// A field finds its features when it is made, and those may move. So one that differs is made
-/// anew. `now` still has the fields of an earlier time.
+/// anew, unless it does so by a factor. `now` still has the fields of an earlier time.
 template <int dim>
 std::shared_ptr<const CoefficientFields<dim>> fields_at(const typename Equation<dim>::Data &now) {
   const double time = *now.scope.time;
@@ -15,17 +15,21 @@ std::shared_ptr<const CoefficientFields<dim>> fields_at(const typename Equation<
   if (const auto all = now.fields->all(); std::none_of(all.begin(), all.end(), differs))
     return now.fields;
   auto fields = std::make_shared<CoefficientFields<dim>>(*now.fields);
-  const auto renew = [&](Field<dim> &field, Law::Term term) {
-    if (differs(&field))
-      field = coefficient_field<dim>(field.integrand().formula.entry(), now, term);
+  const auto renewed = [&](const Field<dim> &field, Law::Term term) {
+    if (!differs(&field))
+      return field;
+    const Expression &before = field.integrand().formula;
+    Expression formula = before.at_time(time);
+    if (const auto ratio = formula.ratio_to(before); ratio && !field.law)
+      return field.scaled(std::move(formula), *ratio);
+    return coefficient_field<dim>(before.entry(), now, term);
   };
-  renew(fields->c, Law::Term::plain);
-  renew(fields->f, Law::Term::source);
+  fields->c = renewed(fields->c, Law::Term::plain);
+  fields->f = renewed(fields->f, Law::Term::source);
   for (Field<dim> &component : fields->b)
-    renew(component, Law::Term::flux);
+    component = renewed(component, Law::Term::flux);
   fields->a = fields->a.at_time(
-      time, [&](const Entry &entry) { return coefficient_field<dim>(entry, now, Law::Term::flux); },
-      *now.domain);
+      time, [&](const Field<dim> &field) { return renewed(field, Law::Term::flux); }, *now.domain);
   if (fields->m && differs(&*fields->m))
     fields->m =
         capacity_field<dim>(fields->m->integrand().formula.entry(), fields->is_storage, now);

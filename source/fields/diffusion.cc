@@ -77,14 +77,15 @@ void Diffusion<dim>::check_definite(const Domain<dim> &domain) const {
 }
 
 template <int dim>
-Diffusion<dim> Diffusion<dim>::at_time(double time, const MakeField &make_field,
+Diffusion<dim> Diffusion<dim>::at_time(double time,
+                                       const std::function<Field<dim>(const Field<dim> &)> &renewed,
                                        const Domain<dim> &domain) const {
   Diffusion now = *this;
   bool has_changed = false;
   for (std::size_t k = 0; k < fields.size(); ++k)
     if (differs_at(fields[k], time)) {
       const Entry &entry = fields[k].integrand().formula.entry();
-      now.fields[k] = make_field(entry);
+      now.fields[k] = renewed(fields[k]);
       if (auto &law = now.fields[k].law)
         law->kind = fields[k].law->kind;
       has_changed = true;

@@ -69,6 +69,15 @@ Field<dim> Field<dim>::solution(const Entry &entry, const Entry &gradient, const
 }
 
 template <int dim>
+Field<dim> Field<dim>::scaled(Expression formula, double ratio) const {
+  Field field = *this;
+  field.given.rescale(std::move(formula), ratio);
+  if (constant)
+    field.constant = field.given.formula.evaluate(array_of(Point<dim>()));
+  return field;
+}
+
+template <int dim>
 Tensor<1, dim> Field<dim>::gradient(const Position<dim> &x) const {
   Tensor<1, dim> result;
   if (constant)

@@ -46,6 +46,21 @@ Field<1>::Field(const Entry &entry, const Scope &scope, const Domain<1> &domain)
     constant = values(domain.lower[0]);
 }
 
+Field<1> Field<1>::scaled(Expression formula, double ratio) const {
+  Field field = *this;
+  field.given->rescale(std::move(formula), ratio);
+  field.values *= ratio;
+  field.slopes *= ratio;
+  for (Singularity &pole : field.poles) {
+    pole.mass *= ratio;
+    pole.error *= std::abs(ratio);
+  }
+  if (constant)
+    field.constant =
+        field.given->formula.is_constant() ? field.given->formula({0}) : *constant * ratio;
+  return field;
+}
+
 std::optional<std::string> Field<1>::doubt() const {
   // Far above the error of a smooth formula's fit, and below most meshes' errors.
   constexpr double harmless = 1e-8;

@@ -55,6 +55,7 @@ struct Expression::Compiled {
   bool is_timed = false;
   bool is_polynomial = false;
   std::vector<Program> time_parts{};
+  std::optional<Program> time_factor{};
   std::string text{}; ///< with the definitions written out
   bool names_a_variable = false;
 };
@@ -86,13 +87,12 @@ Expression::Expression(const Entry &entry, const Scope &scope,
     if (std::any_of(result.program.steps.begin(), result.program.steps.end(),
                     [used = data.get()](const Step &step) { return step.data == used; })) {
       result.used_constants.data.emplace(name, data);
-      // A table whose only axis is the time is a constant at each instant, and as cheap as one.
-      if (data->times.empty() ||
-          std::any_of(data->extent.begin(), data->extent.end(),
-                      [](const Bounds &axis) { return std::isfinite(axis.width()); }))
+      if (data->varies_in_space()) // or else it is a constant at each instant, and as cheap as one
         result.used.insert(variables.begin(), variables.begin() + data->dim);
       result.is_timed = result.is_timed || (scope.time && !data->times.empty());
     }
+  if (result.is_timed)
+    result.time_factor = factor_in_time(result.program, variables.size());
   for (const auto &variable : variables)
     result.depends_on.push_back(static_cast<char>(result.used.count(variable)));
   for (const auto &constant : scope)
@@ -138,6 +138,26 @@ bool Expression::differs_at(double other) const {
           std::any_of(parts.begin(), parts.end(), [&](const Program &part) {
             return value(part, time) != value(part, other);
           }));
+}
+
+double Expression::time_factor() const {
+  if (!compiled->time_factor)
+    return is_timed() ? NAN : 1;
+  Program factor = *compiled->time_factor;
+  for (std::size_t i = 0; i < factor.steps.size(); ++i)
+    factor.steps[i].data = program().steps[i].data;
+  std::vector<double> arguments(compiled->depends_on.size(), 1);
+  arguments.push_back(time);
+  return run(factor, arguments.data());
+}
+
+std::optional<double> Expression::ratio_to(const Expression &earlier) const {
+  const double now = time_factor();
+  const double then = earlier.time_factor();
+  const auto is_modest = [](double factor) { return std::isnormal(factor * factor * factor); };
+  if (now == then)
+    return 1;
+  return is_modest(now) && is_modest(then) ? std::optional(now / then) : std::nullopt;
 }
 
 bool Expression::is_polynomial() const {

@@ -55,6 +55,38 @@ std::vector<Program> parts_in_time_alone(Program program) {
   return parts;
 }
 
+std::optional<Program> factor_in_time(Program program, unsigned others) {
+  enum Holds : unsigned { nothing, time, space, product, tangle = 7 }; // which `|` combines
+  std::vector<unsigned> holds(others, space);
+  holds.resize(program.variables, time);
+  holds.resize(program.variables + program.constants.size(), nothing);
+  const auto is_zero = [&](unsigned operand) {
+    const std::size_t constant = operand - program.variables;
+    return constant < program.constants.size() && program.constants[constant] == 0;
+  };
+  const auto copy_of = [](unsigned operand) { return Step{Operation::max, operand, operand}; };
+  const std::set<Operation> factorwise{Operation::multiply, Operation::divide, Operation::negate,
+                                       Operation::square,   Operation::abs,    Operation::both};
+  for (Step &step : program.steps) {
+    const std::array operands{step.a, step.b, step.c};
+    unsigned own = nothing;
+    for (unsigned i = 0; i < operands_of(step.operation); ++i)
+      own |= holds[operands[i]];
+    if (step.data != nullptr)
+      own = step.data->times.empty() ? space : step.data->varies_in_space() ? tangle : time;
+    const bool is_select = step.operation == Operation::select;
+    if (own == space || is_skip(step))
+      step = copy_of(0);
+    else if (is_select && is_zero(step.b) && holds[step.a] == space)
+      step = copy_of(step.c);
+    else if (own == product && factorwise.count(step.operation) == 0 &&
+             !(is_select && (is_zero(step.c) || (is_zero(step.b) && holds[step.a] == time))))
+      own = tangle;
+    holds.push_back(own);
+  }
+  return holds[program.result] == tangle ? std::nullopt : std::optional(std::move(program));
+}
+
 bool is_polynomial(const Program &program) {
   const std::set<Operation> plain{Operation::add, Operation::subtract, Operation::multiply,
                                   Operation::negate, Operation::square};

@@ -29,6 +29,30 @@ TEST(Expression, FollowsMathematicalConvention) {
     EXPECT_DOUBLE_EQ(in_x(text)({3}), value) << text;
 }
 
+TEST(Expression, KnowsAProductOfAFunctionOfXAndOneOfT) {
+  const auto at_first = [](const std::string &text) {
+    Scope scope;
+    scope.time = 1;
+    return Expression({text, "test", "Test"}, scope, {"x"});
+  };
+  const std::map<std::string, double> from_one_to_three{{"sin(x)", 1},
+                                                        {"t", 3},
+                                                        {"(2 - t)*sin(x)", -1},
+                                                        {"-(x*t)^2/(1 + x)/(1 + t)", 4.5},
+                                                        {"x < 0.5 ? t : 0", 3},
+                                                        {"x < 0.5 ? 0 : t*x", 3},
+                                                        {"t > 5 ? 0 : x/t", 1.0 / 3},
+                                                        {"t*(x < 0.5 && t < 4)", 3},
+                                                        {"t > 4 ? x : 0", 1}};
+  for (const auto &[text, ratio] : from_one_to_three)
+    EXPECT_DOUBLE_EQ(at_first(text).at_time(3).ratio_to(at_first(text)).value_or(NAN), ratio)
+        << text;
+  for (const char *text :
+       {"x + t", "1 + x*t", "sin(x*t)", "x < t", "x < 0.5 ? t : 1", "t < 2 ? x : 1",
+        "x < 0.5 && t < 2 ? 0 : 1", "x*(t - 1)", "x*(t - 3)", "x*exp(-240*t)"})
+    EXPECT_FALSE(at_first(text).at_time(3).ratio_to(at_first(text))) << text;
+}
+
 TEST(Expression, ReadsAChainAsARange) {
   const std::map<std::string, std::array<double, 4>> at_zero_to_three{
       {"0 < x < 2", {0, 1, 0, 0}},

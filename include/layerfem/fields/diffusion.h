@@ -14,8 +14,9 @@ public:
   /// Throws InputError if it is not symmetric, or is negative in some direction.
   Diffusion(const Entry &entry, const MakeField &make_field, const Domain<dim> &domain);
 
-  /// With the components made anew that differ at a time. Throws InputError.
-  Diffusion at_time(double time, const MakeField &make_field, const Domain<dim> &domain) const;
+  /// With the components renewed that differ at a time. Throws InputError.
+  Diffusion at_time(double time, const std::function<Field<dim>(const Field<dim> &)> &renewed,
+                    const Domain<dim> &domain) const;
 
   Tensor<2, dim> at(const Position<dim> &x) const {
     Tensor<2, dim> a;

@@ -34,6 +34,9 @@ public:
   static Field solution(const Entry &entry, const Entry &gradient, const Scope &scope,
                         const Domain<dim> &domain);
 
+  /// The coefficient at a time at which it has this formula, and `ratio` times its values.
+  Field scaled(Expression formula, double ratio) const;
+
   double value(const Position<dim> &x) const {
     if (constant)
       return *constant;

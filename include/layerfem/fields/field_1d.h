@@ -17,6 +17,7 @@ public:
   /// A coefficient. Throws InputError unless it is finite and integrable.
   Field(const Entry &entry, const Scope &scope, const Domain<1> &domain);
   Field(Profile values, Profile slopes) : values(std::move(values)), slopes(std::move(slopes)) {}
+  Field scaled(Expression formula, double ratio) const;
 
   double value(const Position<1> &x) const {
     if (constant)

@@ -62,6 +62,9 @@ public:
   Expression at_time(double time) const;
   /// Whether it may have other values at that time than at its own.
   bool differs_at(double time) const;
+  /// Of its values to those of the same formula at another time, if it is a function of t times one
+  /// of its variables. Empty if either has all but vanished, and so lacks the digits.
+  std::optional<double> ratio_to(const Expression &earlier) const;
   /// The exact derivative by t.
   double rate(const double *values) const;
   /// Of a timed formula: its program with t as a further, last variable.
@@ -79,6 +82,7 @@ public:
 
 private:
   const Program &program() const { return *runnable; }
+  double time_factor() const;
 
   struct Compiled;
   std::shared_ptr<const Compiled> compiled;

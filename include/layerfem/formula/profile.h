@@ -43,6 +43,10 @@ public:
   /// The series on an interval that lies within one piece.
   chebyshev::Series restricted(double left, double right) const;
 
+  void operator*=(double factor) {
+    for (double &coefficient : coefficients)
+      coefficient *= factor;
+  }
   Profile derivative() const;
   /// The integral from the left end, plus `constant`.
   Profile antiderivative(double constant) const;

@@ -3,6 +3,7 @@
 
 #include <layerfem/formula/bounds.h>
 
+#include <algorithm>
 #include <array>
 #include <memory>
 #include <string>
@@ -42,6 +43,12 @@ public:
   /// The values at one time, for data that have `times`. The other members of such data give the
   /// values at the first time.
   virtual std::shared_ptr<const SpatialData> at_time(double /*time*/) const { return nullptr; }
+  /// A table whose only axis is the time does not.
+  bool varies_in_space() const {
+    return times.empty() || std::any_of(extent.begin(), extent.end(), [](const Bounds &axis) {
+             return std::isfinite(axis.width());
+           });
+  }
 
   std::vector<double> times; ///< between which they change linearly; empty if they never do
   int dim = 1;               ///< of the problem

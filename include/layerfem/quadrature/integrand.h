@@ -19,6 +19,12 @@ struct Integrand {
 
   /// Takes one of `count` scattered values into account, unless it is not finite.
   void note_sample(double value, std::size_t count);
+  /// Goes on with a formula that has `ratio` times the values.
+  void rescale(Expression other, double ratio) {
+    formula = std::move(other);
+    size *= std::abs(ratio);
+    peak *= std::abs(ratio);
+  }
 
   template <int dim>
   bool is_rough(const CellGeometry<dim> &cell, const CellPart<dim> &part) const {
