@@ -6,11 +6,6 @@
 namespace layerfem {
 namespace {
 
-std::array<const Profile *, 4> data_of(const Equation<1> &equation) {
-  return {&diffusion_of(equation).profile(), &equation.velocity(0).profile(),
-          &equation.reaction().profile(), &equation.source().profile()};
-}
-
 /// A field's limit at an end, from inside. A value at the level of rounding, like sin(pi), counts
 /// as zero, so that it does not turn a wall into an inflow.
 double end_value(const Field<1> &field, double x) {
@@ -76,16 +71,16 @@ double layer_width(const Equation<1> &equation, unsigned side) {
 
 std::vector<double> data_breaks(const Equation<1> &equation) {
   std::vector<double> breaks = source_places(equation);
-  for (const Profile *profile : data_of(equation))
-    breaks = merged(breaks, profile->breaks());
+  for (const Field<1> *field : equation.coefficients())
+    breaks = merged(breaks, field->profile().breaks());
   return breaks;
 }
 
 std::vector<double> data_jumps(const Equation<1> &equation) {
   std::vector<double> jumps = source_places(equation);
-  for (const Profile *profile : data_of(equation))
+  for (const Field<1> *field : equation.coefficients())
     // Smooth pieces meet only to the accuracy of their fit, and such a gap is no jump.
-    jumps = merged(jumps, profile->jumps(1e-9 * profile->range().magnitude()));
+    jumps = merged(jumps, field->profile().jumps(1e-9 * field->profile().range().magnitude()));
   return jumps;
 }
 

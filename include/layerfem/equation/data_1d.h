@@ -35,7 +35,7 @@ std::array<End, 2> ends_of(const Equation<1> &equation, const StateAt &u = {});
 /// The points that cut the interval into pieces on which all data are smooth, its ends included.
 std::vector<double> data_breaks(const Equation<1> &equation);
 
-/// The points at which a, b, c or f jumps, or a point source lies.
+/// The points at which a, b, c, f or m jumps, or a point source lies.
 std::vector<double> data_jumps(const Equation<1> &equation);
 
 } // namespace layerfem
