@@ -293,11 +293,17 @@ std::vector<double> Stepper<dim>::response(const Solutions<dim> &from, double ti
     add_to(next, 1, u);
     for (std::size_t k = 0; k < size(); ++k)
       sizes[k] = std::min(sizes[k], largest_of(next[k], ranks));
+    return next;
   };
   if (!(std::abs(sigma * length - 1) < near_enough) ||
       group.has_any([](const auto &one) { return one.timed().cell_operator; }))
     factorise(1 / length, u, nullptr);
-  lower_sizes();
+  const Lists next = lower_sizes();
+  if (is_nonlinear && !has_front) { // a linear step shifts a thin front by adding a high peak to it
+    const Lists miss = correction(next, slope_between(known, states_of(next), sigma));
+    for (std::size_t k = 0; k < size(); ++k)
+      sizes[k] = largest_of(miss[k], ranks) <= sizes[k] ? sizes[k] : HUGE_VAL;
+  }
   if (!has_front)
     return sizes;
   // A diffusion or a capacity may vanish at the start, and hold u down only once that has risen.

@@ -76,7 +76,8 @@ public:
 
   /// Adds the group's part to `next`. Throws SolveFailure.
   void step(const Solutions<dim> &from, const TimeStep &step, StepResults<dim> &next);
-  /// By member, the largest |u| after one linear step of Euler's, with the data of one time.
+  /// By member, the largest |u| after one linear step of Euler's, with the data of one time. It is
+  /// infinite if that step is far from the nonlinear one.
   std::vector<double> response(const Solutions<dim> &from, double time, double length);
   /// How fast the last step's matrix lets a disturbance grow, if that is below `bound`.
   double growth_rate(double bound);
