@@ -44,8 +44,8 @@ private:
   std::map<std::size_t, Profile> other_slopes;
 };
 
-Side side_of(const Equation<1> &equation, const ProfileStates &states, std::size_t cell,
-             bool right) {
+Side side_of(const Equation<1> &equation, const ProfileStates &states, std::size_t cell, bool right,
+             const std::vector<double> &velocities) {
   const Profile &u = states.u;
   const double x = u.breaks()[cell + (right ? 1 : 0)];
   const double h = u.width(cell);
@@ -65,6 +65,8 @@ Side side_of(const Equation<1> &equation, const ProfileStates &states, std::size
     k = equation.linearised_at(near, states.at(cell, x));
     b = equation.given_at(near, states.at(cell, x)).b[0];
   }
+  if (!velocities.empty())
+    k.b[0] -= equation.capacity_at({x}, states.at(cell, x)) * velocities[cell + (right ? 1 : 0)];
   const double a = k.a[0][0];
   const Coefficients<1> inner = equation.has_operator_law()
                                     ? equation.given_at({middle}, states.at(cell, middle))
@@ -83,14 +85,15 @@ Side side_of(const Equation<1> &equation, const ProfileStates &states, std::size
 // The top coefficients show what a cell fails to resolve. A weak layer, at a corner or a Neumann
 // end, hardly shows in them; but its height follows from the flux that is missing at the node.
 Indicators<1> error_indicators(const Equation<1> &equation, const std::vector<Profile> &all,
-                               const Discs<1> & /*discs*/) {
+                               const Discs<1> & /*discs*/, const std::vector<double> &velocities) {
   const ProfileStates states(equation, all);
   const Profile &u = states.u;
   const StateAt state_at = [&](long double x) { return states.at(u.piece_at(x), x); };
   const auto ends = ends_of(equation, state_at);
   std::vector<std::array<Side, 2>> sides(u.size());
   for (std::size_t cell = 0; cell < u.size(); ++cell)
-    sides[cell] = {side_of(equation, states, cell, false), side_of(equation, states, cell, true)};
+    sides[cell] = {side_of(equation, states, cell, false, velocities),
+                   side_of(equation, states, cell, true, velocities)};
   Indicators<1> indicators(u.size());
   for (std::size_t cell = 0; cell < u.size(); ++cell) {
     double &error = indicators[cell].along[0];

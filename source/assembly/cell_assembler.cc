@@ -98,14 +98,25 @@ void CellAssembler<dim>::choose_rule(const CellGeometry<dim> &geometry, unsigned
 }
 
 template <int dim>
-void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
+void CellAssembler<dim>::sample(unsigned index, unsigned extra) {
   const auto geometry = spaces.mesh().geometry(index);
   StateOnCell<dim> state;
   if (linearisation) {
     linearisation->reinit(index, geometry);
     state = [&](const Position<dim> &unit) { return linearisation->w.state(geometry, unit); };
   }
-  static_cast<CellFacts<dim> &>(cell) = cell_facts(equation, geometry, spaces.degree(), state);
+  MeshFlow<dim> mesh_flow;
+  if (spaces.mesh().is_moving() && equation.is_transient()) {
+    const Position<dim> centre = geometry.unit_centre();
+    const double m = equation.capacity_at(geometry.position(centre),
+                                          equation.capacity()->law ? state(centre) : State<dim>{});
+    central_capacity = std::isfinite(m) ? m : 0;
+    mesh_flow = [&](const Position<dim> &unit) {
+      return central_capacity * spaces.mesh().velocity(index, unit);
+    };
+  }
+  static_cast<CellFacts<dim> &>(cell) =
+      cell_facts(equation, geometry, spaces.degree(), state, mesh_flow);
 
   if (spaces.has_bubbles())
     describe_edges(index, geometry, state);
@@ -145,11 +156,41 @@ void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
               .value;
   for (std::size_t q = 0; q < capacities.size(); ++q)
     cell.coefficients[q].c += sigma * mean_slope * capacities[q];
+  for (std::size_t q = 0; q < capacities.size() && mesh_flow; ++q)
+    cell.coefficients[q].b -= (equation.has_storage_law() ? central_capacity : capacities[q]) *
+                              spaces.mesh().velocity(index, (*cell.unit_points)[q]);
   quadrature.get_shapes(0, cell.trial, cell.coefficients.data());
   if (&spaces.test_element() == &spaces.trial().element)
     cell.test = cell.trial;
   else
     quadrature.get_shapes(1, cell.test, cell.coefficients.data());
+}
+
+template <int dim>
+void CellAssembler<dim>::reinit(unsigned index, unsigned extra) {
+  sample(index, extra);
+  form.choose_test_functions(cell);
+}
+
+template <int dim>
+std::optional<SampledCell<dim>> CellAssembler<dim>::reinit_and_keep(unsigned index) {
+  sample(index, 0);
+  std::optional<SampledCell<dim>> sampled;
+  if (!has_outer_terms())
+    sampled = {index, cell, *cell.unit_points, capacities};
+  form.choose_test_functions(cell);
+  return sampled;
+}
+
+template <int dim>
+void CellAssembler<dim>::reinit(const SampledCell<dim> &sampled) {
+  cell = sampled.cell;
+  cell.unit_points = &sampled.unit_points;
+  capacities = sampled.capacities;
+  if (Breaks<dim> breaks; form.outline(cell, breaks) > 0) // whose points follow the coefficients
+    return reinit(sampled.index);
+  own_index = sampled.index;
+  natural_faces.clear();
   form.choose_test_functions(cell);
 }
 
@@ -157,7 +198,8 @@ template <int dim>
 bool CellAssembler<dim>::is_closed() const {
   const auto vanishes = [](const Field<dim> &field) { return field.is_zero() && !field.law; };
   bool holds = vanishes(equation.source()) && vanishes(equation.reaction()) &&
-               !equation.has_outer_law() && !(linearisation && linearisation->is_in_pseudo_time());
+               !equation.has_outer_law() && !spaces.mesh().is_moving() &&
+               !(linearisation && linearisation->is_in_pseudo_time());
   for (int d = 0; d < dim; ++d)
     holds = holds && (equation.is_conservative() || vanishes(equation.velocity(d)));
   for (const Face<dim> &face : natural_faces)
@@ -278,6 +320,25 @@ void CellAssembler<dim>::find_mass(const LocalSystem &method, LocalSystem &mass)
   }
 }
 
+// Unlike u, the stored amount may jump between cells, and each end of one adds its side of that.
+// The form has seen b - m w, so that it stabilises along the right flow, and gives m w back here.
+template <int dim>
+void CellAssembler<dim>::find_drift(LocalSystem &method) {
+  drift.reset(method.rows(), method.columns);
+  const Mesh<dim> &mesh = spaces.mesh();
+  for (std::size_t q = 0; q < cell.weights.size(); ++q) {
+    const Tensor<1, dim> w = mesh.velocity(own_index, (*cell.unit_points)[q]);
+    for (unsigned i = 0; i < drift.rows(); ++i)
+      for (unsigned j = 0; j < drift.columns; ++j)
+        drift(i, j) -=
+            method.source_weights[q * drift.rows() + i] * (w * cell.trial(q, j).gradient);
+  }
+  for (std::size_t k = 0; k < drift.matrix.size(); ++k)
+    method.matrix[k] -= central_capacity * drift.matrix[k];
+  drift(0, 0) += drift.row_sums[0] = -mesh.velocity(own_index, {0})[0];
+  drift(1, 1) += drift.row_sums[1] = mesh.velocity(own_index, {1})[0];
+}
+
 // The mean slope is in c already, where the preconditioner of a saddle-point system sees it too.
 template <int dim>
 void CellAssembler<dim>::add_storage_slopes(const LocalSystem &method, unsigned unknown,
@@ -289,14 +350,15 @@ void CellAssembler<dim>::add_storage_slopes(const LocalSystem &method, unsigned 
   const double counted = unknown == equation.number() ? mean_slope : 0;
   for (std::size_t k = 0; k < n; ++k) {
     const double *const row = slopes + k * n;
-    const double sum = std::accumulate(row, row + n, -counted);
+    const double sum = std::accumulate(row, row + n, 0.0);
     for (unsigned i = 0; i < block.rows(); ++i) {
-      const double factor = sigma * mass(i, k);
+      const double in_c = sigma * mass(i, k) * counted;
+      const double factor = sigma * mass(i, k) + (drift.rows() > 0 ? drift(i, k) : 0);
       double *const out = &block(i, 0);
       for (std::size_t j = 0; j < n; ++j)
         out[j] += factor * row[j];
-      out[k] -= factor * counted;
-      block.row_sums[i] += factor * sum;
+      out[k] -= in_c;
+      block.row_sums[i] += factor * sum - in_c;
     }
   }
 }
@@ -332,6 +394,8 @@ void CellAssembler<dim>::method_system(LocalSystem &local, LocalSystem *mass,
                                        Couplings *couplings) {
   local.reset(cell.test.count, cell.trial.count);
   form.assemble(cell, local);
+  if (spaces.mesh().is_moving() && equation.has_storage_law())
+    find_drift(local);
   if (mass != nullptr)
     find_mass(local, *mass);
   if (couplings != nullptr)

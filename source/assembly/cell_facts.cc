@@ -18,13 +18,17 @@ struct Flow {
 /// diffusion is that along the flow, or for an edge that along it.
 template <int dim>
 Flow<dim> flow_between(const Equation<dim> &equation, const CellGeometry<dim> &cell, unsigned from,
-                       unsigned to, const StateOnCell<dim> &state, bool is_edge = false) {
+                       unsigned to, const StateOnCell<dim> &state, const MeshFlow<dim> &mesh_flow,
+                       bool is_edge = false) {
   const Tensor<1, dim> along = cell.vertices[to] - cell.vertices[from];
-  const auto state_at = [&](double t) {
+  const auto unit_at = [&](double t) {
     Position<dim> unit;
     for (int d = 0; d < dim; ++d)
       unit[d] = (1 - t) * (from >> d & 1U) + t * (to >> d & 1U);
-    State<dim> here = state ? state(unit) : State<dim>{equation.typical()};
+    return unit;
+  };
+  const auto state_at = [&](double t) {
+    State<dim> here = state ? state(unit_at(t)) : State<dim>{equation.typical()};
     if (is_edge) // across which the gradient jumps
       here.gradient = here.gradient * along / along.norm_square() * along;
     return here;
@@ -45,6 +49,8 @@ Flow<dim> flow_between(const Equation<dim> &equation, const CellGeometry<dim> &c
       b = equation.velocity_at(x);
       flow.diffusion += equation.diffusion().along(x, is_edge ? along : b) / 2;
     }
+    if (mesh_flow)
+      b -= mesh_flow(unit_at(t));
     velocity += b / 2;
     flow.speed += b.norm() / 2;
   }
@@ -58,12 +64,13 @@ Flow<dim> flow_between(const Equation<dim> &equation, const CellGeometry<dim> &c
 
 template <int dim>
 CellFacts<dim> cell_facts(const Equation<dim> &equation, const CellGeometry<dim> &geometry,
-                          unsigned degree, const StateOnCell<dim> &state) {
+                          unsigned degree, const StateOnCell<dim> &state,
+                          const MeshFlow<dim> &mesh_flow) {
   // A diagonal would make the result depend on how the cell is numbered, so take all of them.
   Flow<dim> flow;
   const unsigned diagonals = geometry.n_vertices / 2;
   for (unsigned v = 0; v < diagonals; ++v) {
-    const auto part = flow_between(equation, geometry, v, 2 * diagonals - 1 - v, state);
+    const auto part = flow_between(equation, geometry, v, 2 * diagonals - 1 - v, state, mesh_flow);
     flow.diffusion += part.diffusion / diagonals;
     flow.speed += part.speed / diagonals;
     flow.direction += part.direction / diagonals;
@@ -82,7 +89,7 @@ template <int dim>
 CellFacts<1> edge_facts(const Equation<dim> &equation, const CellGeometry<dim> &geometry,
                         unsigned from, unsigned to, const StateOnCell<dim> &state) {
   const Tensor<1, dim> along = geometry.edge(from, static_cast<int>(to - from) / 2);
-  const Flow<dim> flow = flow_between(equation, geometry, from, to, state, true);
+  const Flow<dim> flow = flow_between(equation, geometry, from, to, state, {}, true);
   CellFacts<1> edge;
   edge.h = along.norm();
   edge.diffusion = flow.diffusion;
@@ -93,7 +100,8 @@ CellFacts<1> edge_facts(const Equation<dim> &equation, const CellGeometry<dim> &
 
 #define INSTANTIATE(dim)                                                                           \
   template CellFacts<dim> cell_facts<dim>(const Equation<dim> &, const CellGeometry<dim> &,        \
-                                          unsigned, const StateOnCell<dim> &);                     \
+                                          unsigned, const StateOnCell<dim> &,                      \
+                                          const MeshFlow<dim> &);                                  \
   template CellFacts<1> edge_facts<dim>(const Equation<dim> &, const CellGeometry<dim> &,          \
                                         unsigned, unsigned, const StateOnCell<dim> &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)

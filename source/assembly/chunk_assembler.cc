@@ -20,7 +20,7 @@ ChunkAssembler<dim>::ChunkAssembler(const Equation<dim> &equation, const WeakFor
     : equation(equation), spaces(*iterate.spaces), form(form), iterate(iterate),
       assembler(equation, form, iterate), group(group),
       may_share(
-          !iterate.kept &&
+          !iterate.kept && !spaces.mesh().is_moving() &&
           (equation.has_constant_flow() || (group.none() && is_only_fed(equation, iterate))) &&
           equation.reaction().is_constant() && equation.domain().is_cartesian() &&
           (!equation.capacity() || equation.capacity()->is_constant())),

@@ -67,6 +67,30 @@ auto Mesh<dim>::boundary_faces(unsigned cell) const -> dealii::ArrayView<const B
 }
 
 template <int dim>
+void Mesh<dim>::set_velocities(std::vector<Tensor<1, dim>> by_vertex) {
+  velocities = std::move(by_vertex);
+  starts.assign(points.begin(), points.begin() + static_cast<std::ptrdiff_t>(velocities.size()));
+}
+
+template <int dim>
+void Mesh<dim>::travel(double time) {
+  for (std::size_t v = 0; v < velocities.size(); ++v)
+    points[v] = starts[v] + time * velocities[v];
+}
+
+template <int dim>
+Tensor<1, dim> Mesh<dim>::velocity(unsigned cell, const Position<dim> &unit) const {
+  Tensor<1, dim> sum;
+  for (unsigned v = 0; v < corners[cell].size() && is_moving(); ++v) {
+    double hat = 1;
+    for (int d = 0; d < dim; ++d)
+      hat *= static_cast<double>((v >> d & 1U) == 0 ? 1 - unit[d] : unit[d]);
+    sum += hat * velocities[corners[cell][v]];
+  }
+  return sum;
+}
+
+template <int dim>
 void Mesh<dim>::place_vertices() {
   points = triangulation().get_vertices();
   for (auto &point : points)

@@ -82,6 +82,8 @@ private:
           result[i] -= mass(i, j) *
                        (solution.ds_dt.empty() ? rate[j] : solution.ds_dt[cell * mass.columns + j]);
     }
+    for (unsigned i = 0; i < assembler.drift.rows(); ++i)
+      result[i] -= assembler.drift.row_times(i, &solution.stored[cell * local.columns]);
     const auto subtract = [&](const CellFunction<dim> &function) {
       for (unsigned i = 0; i < local.rows(); ++i) {
         result[i] -= local.row_times(i, function);

@@ -42,7 +42,7 @@ public:
       if (equation.is_transient()) {
         const double m = equation.capacity_at(x, state);
         terms.held += weight * m * std::abs(value) / equation.time();
-        terms.stored += weight * storage_rate(cell, q, m);
+        terms.stored += weight * storage_rate(cell, q, m, state);
       }
     }
   }
@@ -99,12 +99,15 @@ private:
       values[q] = field.law->template value<dim>(sampler.position(q), u.state(shapes, q));
   }
 
-  double storage_rate(unsigned cell, std::size_t q, double m) const {
+  /// At a place that stays, whereas the solution has the rates at its nodes, which may travel.
+  double storage_rate(unsigned cell, std::size_t q, double m, const State<dim> &state) const {
+    const Tensor<1, dim> w = spaces.mesh().velocity(cell, quadrature.unit_points()[q]);
     if (solution.ds_dt.empty())
-      return solution.du_dt.empty() ? 0 : m * du_dt.state(shapes, q).u;
+      return solution.du_dt.empty() ? 0 : m * (du_dt.state(shapes, q).u - w * state.gradient);
     double rate = 0;
     for (unsigned j = 0; j < shapes.count; ++j)
-      rate += shapes(q, j).value * solution.ds_dt[cell * shapes.count + j];
+      rate += shapes(q, j).value * solution.ds_dt[cell * shapes.count + j] -
+              w * shapes(q, j).gradient * solution.stored[cell * shapes.count + j];
     return rate;
   }
 

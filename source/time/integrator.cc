@@ -70,6 +70,7 @@ void Integrator<dim>::advance_to(double output, const std::function<void(double)
       for (Solution<dim> &solution : now)
         solution.du_dt.clear();
     is_at_rest = false;
+    choose_motion();
     try_step(next_step(stop, output), output);
     on_step(time);
     if (time == stop)
@@ -92,7 +93,7 @@ bool Integrator<dim>::data_stay_until(double stop) const {
 
 template <int dim>
 TimeStep Integrator<dim>::next_step(double stop, double output) {
-  double longest = HUGE_VAL;
+  double longest = longest_travel;
   double shortest_scale = HUGE_VAL;
   for (std::size_t k = 0; k < system.size(); ++k) {
     longest = std::min(longest, tracks[k].judge.waves.longest_step);
@@ -103,6 +104,7 @@ TimeStep Integrator<dim>::next_step(double stop, double output) {
     settling_time = settling_factor * shortest_scale;
     longest = std::min(longest, std::max(settling_time, clock_margin * TimeCut::doubt(time)));
   }
+
   TimeStep step{time, control.next_length(time, last_stop, stop, longest)};
   check_progress(step.length);
   const bool is_last = time + 1.5 * step.length > stop; // whatever rounding makes of the sum
@@ -164,7 +166,7 @@ StepResults<dim> Integrator<dim>::take_step(const TimeStep &step) {
     if (system[k].is_still())
       next.of[k].solution = now[k];
   for (Stepper<dim> &stepper : steppers)
-    stepper.step(now, step, next);
+    stepper.step(departure.empty() ? now : departure, step, next);
   share_values(
       system, [&](std::size_t k) -> auto & { return next.of[k].solution; });
   for (std::size_t k = 0; k < system.size(); ++k)
@@ -264,6 +266,7 @@ void Integrator<dim>::keep(StepResults<dim> next, const TimeStep &step) {
   }
   time = step.end;
   ++steps;
+  departure.clear();
 }
 
 // The mean is only needed roughly, so it is taken each time that the peak has doubled.

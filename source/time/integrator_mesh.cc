@@ -1,7 +1,9 @@
 // The members of Integrator that put a solution on a mesh, and move it to the next.
 #include <layerfem/time/integrator.h>
 
+#include <layerfem/adaptivity/guide.h>
 #include <layerfem/postprocess/extremes.h>
+#include <layerfem/time/mesh_motion.h>
 #include <layerfem/time/transfer.h>
 
 namespace layerfem {
@@ -18,6 +20,8 @@ constexpr double share_to_move = 0.5, share_after_moving = 0.125;
 /// many steps, and moves only if that leaves at most this share of its cells.
 constexpr unsigned steps_to_coarsen = 20;
 constexpr double worthwhile_coarsening = 0.75;
+/// Nodes at rest are offered velocities once in so many steps, since that costs a third of one.
+constexpr unsigned steps_to_start_moving = 4;
 /// The projection of a constant varies by up to this share of it.
 constexpr double flat_share = 1e-12;
 /// The resolution of a storage law falls by this power of 2 at a time, down to that share of max
@@ -41,6 +45,7 @@ Grid<dim> refined_toward(double goal, const Solution<dim> &solution,
 template <int dim>
 void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &spaces) {
   steppers.clear();
+  departure.clear();
   for (std::size_t k = 0; k < system.size(); ++k) {
     now[k].spaces = spaces[k];
     if (now[k].residual)
@@ -58,14 +63,17 @@ void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>
   }
   if (keeps_bounds)
     keeper.emplace(system[0], spaces[0], method.form(system[0]), problem.time.end);
-  steps_on_grid = 0;
 }
 
 template <int dim>
-void Integrator<dim>::enter(const Grid<dim> &grid) {
+void Integrator<dim>::enter(const Grid<dim> &grid, const std::vector<double> &velocities) {
   if (unknowns_on(grid, method.degree) > problem.most_unknowns)
     throw SolveFailure(Obstacle{Obstacle::size_limit, problem.most_unknowns});
   const auto mesh = mesh_on(grid);
+  std::vector<Tensor<1, dim>> by_vertex(velocities.size());
+  for (unsigned i = 0; i < velocities.size(); ++i)
+    by_vertex[i == 0 ? mesh->vertex_index(0, 0) : mesh->vertex_index(i - 1, 1)][0] = velocities[i];
+  mesh->set_velocities(std::move(by_vertex));
   std::vector<std::shared_ptr<const Spaces<dim>>> spaces;
   for (const Equation<dim> &equation : system)
     spaces.push_back(stepping.spaces(equation, mesh));
@@ -121,7 +129,11 @@ void Integrator<dim>::project_initial_values() {
     if (const Space<dim> &space = now[k].spaces->trial(); !system[k].is_transient())
       now[k].u = interpolant(space, first_guess(system[k]));
     else if (system[k].has_initial_value()) {
-      const auto galerkin = Discretization<dim>::by("galerkin", initial[k], method.degree);
+      // ILU is slow on the high degrees of a moving grid.
+      const auto galerkin = Discretization<dim>::by(
+          "galerkin", initial[k], method.degree,
+          problem.grid ? guide_method(system, method.degree, method.solver.preconditioner).solver
+                       : SolverSettings());
       now[k].u =
           problem.steady
               .solve(initial[k], galerkin, galerkin.start(initial[k], now[k].spaces->shared()))[0]
@@ -227,7 +239,11 @@ void Integrator<dim>::fit_initial_grid() {
 template <int dim>
 void Integrator<dim>::move_to(const Grid<dim> &grid) {
   const Solutions<dim> old = now;
-  enter(grid);
+  if constexpr (dim == 1)
+    enter(grid, velocities_at(mesh(), grid));
+  else
+    enter(grid);
+  steps_on_grid = 0;
   if (steps == 0)
     return project_initial_values();
   const ErrorMeasure<dim> &errors = problem.grid->errors();
@@ -250,6 +266,35 @@ void Integrator<dim>::move_to(const Grid<dim> &grid) {
     control.note_cold_start();
   solve_at_once(system, [](const Equation<dim> &equation) { return equation.is_still(); });
   find_stored(&all);
+}
+
+// A step moves a mesh of its own, so that `now` and earlier results stay where they are.
+template <int dim>
+void Integrator<dim>::choose_motion() {
+  if constexpr (dim == 1) {
+    if (!problem.grid || !departure.empty() ||
+        (!mesh().is_moving() && steps % steps_to_start_moving != 1))
+      return;
+    std::vector<double> sizes;
+    for (const Track &track : tracks)
+      sizes.push_back(track.is_watched ? track.sizes.scale() : HUGE_VAL);
+    const auto [velocities, longest] =
+        time > last_jump ? next_motion(system, equations, now, sizes) : Motion();
+    longest_travel = longest;
+    if (velocities.empty() && !mesh().is_moving())
+      return;
+    if (!mesh().is_moving()) { // what has held the steps back was seen at rest
+      control.forget_failures();
+      for (Track &track : tracks)
+        track.judge.waves = {};
+    }
+    Solutions<dim> old = now;
+    enter(grid_of(mesh()), velocities);
+    for (std::size_t k = 0; k < system.size(); ++k)
+      std::tie(now[k].du_dt, now[k].ds_dt) = rates_seen_from(velocities, old[k]);
+    if (mesh().is_moving())
+      departure = std::exchange(now, std::move(old));
+  }
 }
 
 // What is stored outlasts a jump of the data, so it is taken just before the present time.
@@ -278,13 +323,17 @@ auto Integrator<dim>::check_cells(const StepResults<dim> &next, double reached, 
   SeriesList<dim> all;
   for (const StepResult<dim> &own : next.of)
     all.push_back(errors.series(own.solution));
+  const Solution<dim> &any = next.of[0].solution;
+  std::vector<double> velocities;
+  if constexpr (dim == 1)
+    velocities = velocities_at(any.spaces->mesh(), all[0].breaks());
   Indicators<dim> indicators; // as shares of the limits
   std::vector<CellLimit> limits;
   std::vector<std::array<double, 2>> found; // by unknown, its size and its worst indicator
   for (std::size_t k = 0; k < system.size(); ++k) {
     const Track &track = tracks[k];
     const ErrorWeight weight = weight_at(k, reached, output);
-    const auto own = problem.grid->indicators(*equations[k], all, weight);
+    const auto own = problem.grid->indicators(*equations[k], all, weight, velocities);
     const double size =
         errors.discs.has_any(true) ? errors.size(all[k]) : largest_of(next.of[k].solution);
     const double allowed = track.is_watched ? threshold * track.sizes.scale_for(size) : HUGE_VAL;
@@ -294,10 +343,9 @@ auto Integrator<dim>::check_cells(const StepResults<dim> &next, double reached, 
     include_worst(indicators, own, limits.back().limit);
     found.push_back({size, worst_of(own)});
   }
-  const Solution<dim> &any = next.of[0].solution;
   const double worst = worst_of(indicators);
   if (worst > 1)
-    return {false, refined_toward(share_after_moving, any, indicators, Obstacle::thin_front)};
+    return {false, refined_toward(share_after_moving, now[0], indicators, Obstacle::thin_front)};
 
   for (std::size_t k = 0; k < system.size(); ++k) {
     tracks[k].worst_indicator = std::max(found[k][1], resolution(k) / 4);
@@ -315,7 +363,8 @@ auto Integrator<dim>::check_cells(const StepResults<dim> &next, double reached, 
 
 #define INSTANTIATE(dim)                                                                           \
   template void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &);   \
-  template void Integrator<dim>::enter(const Grid<dim> &);                                         \
+  template void Integrator<dim>::enter(const Grid<dim> &, const std::vector<double> &);            \
+  template void Integrator<dim>::choose_motion();                                                  \
   template void Integrator<dim>::project_initial_values();                                         \
   template void Integrator<dim>::find_unit_weights();                                              \
   template void Integrator<dim>::find_stored(const SeriesList<dim> *);                             \

@@ -2,6 +2,7 @@
 #include <layerfem/time/integrator.h>
 
 #include <layerfem/time/law_checks.h>
+#include <layerfem/time/mesh_motion.h>
 #include <layerfem/time/saved_values.h>
 
 namespace layerfem {
@@ -136,7 +137,11 @@ SavedState Integrator<dim>::saved() const {
     const Spaces<dim> &spaces = *now[k].spaces;
     const Residual residual = now[k].residual.value_or(Residual{{}, 0});
     put("u", values_to_save(spaces.trial(), system.domain(), now[k].u));
-    put("du_dt", values_to_save(spaces.trial(), system.domain(), now[k].du_dt));
+    std::vector<double> du_dt = now[k].du_dt;
+    if constexpr (dim == 1)
+      if (mesh().is_moving())
+        du_dt = rates_seen_from({}, now[k]).first;
+    put("du_dt", values_to_save(spaces.trial(), system.domain(), du_dt));
     put("w", values_to_save(spaces.test(), system.domain(), residual.w));
     put("w_norm", residual.norm);
   }

@@ -34,7 +34,8 @@ Grid<dim> MovingGrid<dim>::start_for(const System<dim> &data) const {
 
 template <int dim>
 Indicators<dim> MovingGrid<dim>::indicators(const Equation<dim> &now, const SeriesList<dim> &all,
-                                            const ErrorWeight &weight) const {
+                                            const ErrorWeight &weight,
+                                            const std::vector<double> & /*velocities*/) const {
   const GridSeries<dim> &u = all[0];
   Indicators<dim> errors = measure.indicators(now, all);
   for (unsigned cell = 0; cell < errors.size() && weight.spread > 0; ++cell) {

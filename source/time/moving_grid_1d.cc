@@ -63,8 +63,9 @@ NodeList MovingGrid<1>::start_for(const System<1> &data) const {
 
 template <>
 Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const SeriesList<1> &all,
-                                        const ErrorWeight &weight) const {
-  Indicators<1> errors = measure.indicators(now, all);
+                                        const ErrorWeight &weight,
+                                        const std::vector<double> &velocities) const {
+  Indicators<1> errors = error_indicators(now, all, measure.discs, velocities);
   for (std::size_t cell = 0; cell < errors.size(); ++cell)
     errors[cell].along[0] *= weight(all[0].width(cell));
   return errors;

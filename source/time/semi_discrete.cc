@@ -12,6 +12,16 @@ namespace {
 constexpr double most_sample_bytes = 5e8;
 
 template <int dim>
+bool has_room_for_samples(const Spaces<dim> &spaces) {
+  const double points = std::pow(2 * spaces.degree() + 2, dim);
+  const double bytes =
+      points * (2 * sizeof(Coefficients<dim>) + sizeof(Shape<dim>) * 2 * spaces.test().per_cell);
+  return !spaces.mesh().is_moving() &&
+         dealii::Utilities::MPI::max(bytes * spaces.mesh().n_cells(), spaces.trial().ranks) <
+             most_sample_bytes;
+}
+
+template <int dim>
 bool can_sample(const Equation<dim> &equation, const Spaces<dim> &spaces, bool may_lag) {
   for (int d = 0; d < dim && !may_lag; ++d)
     if (const auto &f = equation.source().law;
@@ -31,14 +41,9 @@ bool can_sample(const Equation<dim> &equation, const Spaces<dim> &spaces, bool m
       (equation.is_transient() && equation.moves(*equation.capacity()) &&
        !equation.has_storage_law()))
     return false;
-  const double points = std::pow(2 * spaces.degree() + 2, dim);
-  const double bytes =
-      points * (2 * sizeof(Coefficients<dim>) + sizeof(Shape<dim>) * 2 * spaces.test().per_cell);
   // Bubbles that followed u on some cells and not on their neighbours would not be continuous.
   return !equation.timed().cell_operator && !equation.timed().source &&
-         (dim == 1 || !spaces.has_bubbles()) &&
-         dealii::Utilities::MPI::max(bytes * spaces.mesh().n_cells(), spaces.trial().ranks) <
-             most_sample_bytes;
+         (dim == 1 || !spaces.has_bubbles()) && has_room_for_samples(spaces);
 }
 
 } // namespace
@@ -51,6 +56,8 @@ SemiDiscrete<dim>::SemiDiscrete(Equation<dim> given,
       rows(spaces->test().per_cell), columns(spaces->trial().per_cell),
       has_laws(!equation.is_linear_in(equation.moving())),
       has_samples(has_laws && can_sample(equation, *spaces, may_lag)),
+      may_scale(!equation.has_laws() && equation.timed().cell_operator &&
+                has_room_for_samples(*spaces)),
       records(spaces->mesh().n_cells() * rows * 2 * (columns + 1)),
       changes(spaces->mesh().n_cells()), are_closed(changes.size()), ways(changes.size()),
       samples(has_samples ? changes.size() : 0), gathered(columns), sums(rows) {
@@ -77,7 +84,7 @@ bool SemiDiscrete<dim>::set_other(unsigned other, const std::vector<double> &val
 template <int dim>
 std::vector<double> SemiDiscrete<dim>::state_of(std::vector<double> u) {
   if (stored) {
-    const std::vector<double> amounts = stored->of(*equation.capacity()->law, u, iterate.others);
+    amounts = stored->of(*equation.capacity()->law, u, iterate.others);
     u.insert(u.end(), amounts.begin(), amounts.end());
   }
   return u;
@@ -112,6 +119,7 @@ void SemiDiscrete<dim>::renew() {
 
 template <int dim>
 void SemiDiscrete<dim>::move_to(double time) {
+  is_stale = is_stale || iterate.spaces->mesh().is_moving();
   try {
     equation = equation.at(time);
   } catch (const InputError &error) {
@@ -132,7 +140,8 @@ auto SemiDiscrete<dim>::change_of_cell() const -> Change {
     return !has_samples || changes_at_rim || (is_outer && has_law) ? Change::always : Change::never;
   }
   return changes_at_rim ? Change::with_time
-         : timed.cell_operator || (timed.source && (equation.source().law || !couplings.empty()))
+         : timed.cell_operator ||
+                 (timed.source && (is_outer || equation.source().law || !couplings.empty()))
              ? Change::with_fields
          : timed.source ? Change::with_source
                         : Change::never;
@@ -140,7 +149,6 @@ auto SemiDiscrete<dim>::change_of_cell() const -> Change {
 
 template <int dim>
 void SemiDiscrete<dim>::assemble(unsigned cell) {
-  assembler.reinit(cell);
   assembler.method_system(local, &mass, couplings.empty() ? nullptr : &couplings[cell]);
   if (!couplings.empty()) // the load has their terms, at the present values
     for (const auto &[other, block] : couplings[cell]) {
@@ -157,8 +165,23 @@ void SemiDiscrete<dim>::assemble(unsigned cell) {
   changes[cell] = change_of_cell();
   are_closed[cell] = assembler.is_closed();
   ways[cell] = {OneWay(assembler.cell), assembler.capacity()};
+  if (assembler.drift.rows() > 0) {
+    drifts.resize(changes.size());
+    drifts[cell] = assembler.drift;
+  }
   if (has_samples && changes[cell] == Change::never)
     samples[cell].emplace(equation, assembler, iterate.spaces->mesh().geometry(cell), mass);
+}
+
+template <int dim>
+void SemiDiscrete<dim>::assemble_scaled(unsigned cell, const CoefficientRatios &ratios) {
+  auto &kept = scaled_cells[cell];
+  if (kept) {
+    kept->scale(ratios);
+    assembler.reinit(*kept);
+  } else
+    kept = assembler.reinit_and_keep(cell);
+  assemble(cell);
 }
 
 template <int dim>
@@ -213,15 +236,25 @@ std::string SemiDiscrete<dim>::fault_of(const std::vector<double> &u) {
 template <int dim>
 void SemiDiscrete<dim>::update_cells(const std::vector<double> &u) {
   const bool is_later = std::exchange(last_time, equation.time()) != equation.time();
-  const bool has_new_fields = std::exchange(last_fields, equation.fields()) != equation.fields();
+  const auto before = std::exchange(last_fields, equation.fields());
+  const bool has_new_fields = before != last_fields;
+  const auto ratios =
+      has_new_fields && !is_stale ? ratios_between(*before, *last_fields) : std::nullopt;
+  if (has_new_fields)
+    scaled_cells.resize(ratios && may_scale ? changes.size() : 0);
   if (equation.has_laws())
     iterate.u = u;
   assembler.forget_fault();
   for (unsigned cell = 0; cell < changes.size(); ++cell) {
     const Change change = changes[cell];
-    if (is_stale || change == Change::always || (is_later && change == Change::with_time) ||
-        (has_new_fields && change == Change::with_fields) || assembler.has_moving_cuts(cell))
+    if (ratios && may_scale && change == Change::with_fields)
+      assemble_scaled(cell, *ratios);
+    else if (is_stale || change == Change::always || (is_later && change == Change::with_time) ||
+             (has_new_fields && change == Change::with_fields) || assembler.has_moving_cuts(cell)) {
+      assembler.reinit(cell);
       assemble(cell);
+    } else if (ratios && change == Change::with_source)
+      std::for_each_n(record(cell), rows, [&](double &load) { load *= ratios->f; });
     else if (has_new_fields && change == Change::with_source)
       assemble_load(cell);
   }
@@ -283,6 +316,8 @@ std::string SemiDiscrete<dim>::residual(const std::vector<double> &u,
       sums[0] = -std::accumulate(sums.begin() + 1, sums.end(), 0.0);
     gather_rate(cell, rate);
     subtract_product(load + (2 + columns) * rows);
+    for (unsigned i = 0; i < rows && !drifts.empty(); ++i)
+      sums[i] -= drifts[cell].row_times(i, &amounts[cell * columns]);
     total.add(cell, sums.data());
     check += sums[0];
   }

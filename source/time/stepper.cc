@@ -231,6 +231,10 @@ void Stepper<dim>::step(const Solutions<dim> &from, const TimeStep &step, StepRe
           return !changes_by(member.semi_discrete.now(), time);
         }))
       settled.clear();
+    if (Mesh<dim> &mesh = *members[0].spaces->shared(); mesh.is_moving()) {
+      mesh.travel(table.c[i] * step.length);
+      sigma = 0;
+    }
     auto &stage = next.stages[i];
     if (begin_stage(
             time,

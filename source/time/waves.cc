@@ -100,11 +100,12 @@ std::vector<Wave> waves_in(const Equation<dim> &equation, const StepResult<dim> 
     const auto x = position_of(geometry.centre());
     const State<dim> state = has_laws ? u.flat(u.at(at_centre), geometry) : State<dim>{};
     const Coefficients<dim> k =
-        has_laws ? equation.linearised_at(x, state) : equation.coefficients_at(x);
+        has_laws ? equation.linearised_at(x, state) : equation.given_at(x, state);
     const double m = std::max(equation.capacity_at(x, state), DBL_MIN / DBL_EPSILON);
     const auto widths = geometry.widths();
     const double volume = std::accumulate(widths.begin(), widths.end(), 1.0, std::multiplies());
-    const Tensor<1, dim> flow = invert(geometry.jacobian(geometry.unit_centre())) * k.b;
+    const Tensor<1, dim> flow = invert(geometry.jacobian(geometry.unit_centre())) *
+                                (k.b - m * space.mesh.velocity(cell, geometry.unit_centre()));
     std::array<double, dim> conduction;
     for (int d = 0; d < dim; ++d) {
       speeds[d].include(k.b[d] / m);

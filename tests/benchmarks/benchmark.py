@@ -13,10 +13,11 @@ import time_problems
 from block_solver import block_by_amesos, block_by_ml, block_elsewhere
 from flows import LAYERS, flows, layers, probe_values, turning_hill
 from harness import PROGRAM, ROOT
+from kept_parts import kept_parts
 from measure import BARE, SCIPY, Bench, heading, line
 from meshes import from_geometry
 from systems import beside_lines, coupled, long_chain
-from time_tolerance import fronts, generated_in_time, generated_systems
+from time_tolerance import fronts, generated_fronts, generated_in_time, generated_systems
 from tolerance_2d_3d import generated, reach
 
 HERE = pathlib.Path(__file__).resolve().parent
@@ -112,10 +113,12 @@ def in_time(bench):
     heading("In time, to a tolerance, on one core", "Problem", "Tolerance", "Cost", "Steps",
             "Cells",
             "`estimate`", "True error")
-    cases = [(f"The column, D = {eps}", time_problems.column, 1e-6,
-              dict(time_problems.COLUMN, epsilon=eps)) for eps in (1e-2, 1e-4, 1e-6)]
-    cases += [(f"Burgers' wave, eps = {eps}", time_problems.wave, 1e-6,
-               dict(time_problems.BURGERS, epsilon=eps)) for eps in (1e-3, 1e-4)]
+    cases = [(f"The column, D = {eps}", time_problems.column, tolerance,
+              dict(time_problems.COLUMN, epsilon=eps))
+             for eps, tolerance in ((1e-2, 1e-6), (1e-6, 1e-6), (1e-6, 1e-4), (1e-8, 1e-4))]
+    cases += [(f"Burgers' wave, eps = {eps}", time_problems.wave, tolerance,
+               dict(time_problems.BURGERS, epsilon=eps))
+              for eps, tolerance in ((1e-4, 1e-6), (1e-4, 1e-4), (1e-6, 1e-4))]
     cases += [("Burgers' steepening", None, 1e-6, time_problems.STEEPENING),
               ("The rotating hill", time_problems.hill, 1e-3, time_problems.HILL)]
     for name, exact, tolerance, entries in cases:
@@ -238,7 +241,8 @@ def main():
              for part in (peers, flows, turning_hill, layers, tolerance, nonlinear, bounds, in_time,
                           three_bodies, start, output, data, cores, growth, preconditioners, meshes,
                           reach, generated, fronts, generated_in_time, block_by_amesos, block_by_ml,
-                          block_elsewhere, coupled, long_chain, beside_lines, generated_systems)}
+                          block_elsewhere, coupled, long_chain, beside_lines, generated_systems,
+                          generated_fronts, kept_parts)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

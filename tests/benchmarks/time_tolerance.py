@@ -7,6 +7,7 @@ import numpy as np
 
 from harness import PROGRAM, ROOT
 from measure import heading, line
+from random_fronts import random_front
 from random_systems import random_system
 from random_time_problems import random_time_problem
 
@@ -46,11 +47,15 @@ def generated_in_time(bench):
     census(bench, 500, "problems in time", draw)
 
 
-def generated_systems(bench):
+def generated_systems(bench, generator=random_system, count=200, title="systems"):
     def draw(seed):
-        kind, problem = random_system(seed)
+        kind, problem = generator(seed)
         return kind, problem.entries, problem.error
-    census(bench, 200, "systems", draw)
+    census(bench, count, title, draw)
+
+
+def generated_fronts(bench):
+    generated_systems(bench, random_front, 120, "thin fronts")
 
 
 def census(bench, count, title, draw):

@@ -209,11 +209,11 @@ def porous_medium(d):
                                  f"{power / 2 / age ** (2 * power)}*(x/{d.length})^2, 0)")
 
 
-def sorption_front(d):
+def sorption_front(d, powers=(-2.3, -1.7), freundlich_share=0.5):
     """A travelling wave of s(u)_t + u_x = a u_xx, by Langmuir's isotherm or by Freundlich's."""
-    a, start = d.power(-2.3, -1.7), 0.3
+    a, start = d.power(*powers), 0.3
     c, z = f"(u/{d.scale})", f"((x/{d.length} - {start} - t/{2 * d.time})/{a})"
-    if d.draw.random() < 0.5:  # s = u + sqrt(u)
+    if d.draw.random() < freundlich_share:  # s = u + sqrt(u)
         d.tolerance = max(d.tolerance, 5e-4)
         storage = dict(storage=f"u + {d.scale}*sqrt({c})")
         wave = f"{d.scale}*(1 - exp(min({z}, 0)/4))^2"

@@ -57,6 +57,24 @@ class GivenMesh(ProgramTest):
             for row in run.rows:
                 self.assertLess(row.nodal, 1e-6 * 4 * math.e, row.method)
 
+    def test_products_of_x_and_t_are_integrated_as_any_other_formula(self):
+        """A term that rounding swallows hides that they are products."""
+        (self.folder / "gain.csv").write_text("t,gain\n0,1\n0.4,0\n0.6,0\n1,-2\n")
+        spot, flow = "(x < 0.37 ? gain : 0)", "(1 + x^2)*cos(3*t)"
+        products = dict(diffusion="0.02*(1 + x)/(1 + t)", velocity=flow, reaction="x*(t > 0.3)",
+                        capacity="(2 + sin(x))*(1 + t)", source=spot)
+        plane = dict(dimension=2, degree=2, cells=3, methods="supg, spls", form="conservative")
+        for timed, common in ((products, dict(methods=ALL_METHODS, cells=5)),
+                              (dict(source=spot), dict(plane, velocity="1; y")),
+                              (dict(products, velocity=f"{flow}; y*cos(3*t)"), plane),
+                              (dict(velocity=f"{flow}; y*t"), plane)):
+            hidden = {key: f"{text} + 1e-30*x*t" for key, text in timed.items()}
+            plain, other = self.solve_all([
+                dict(common, **entries, data="gain.csv", dirichlet="left: 1", end=1,
+                     neumann="right: 0.01", step=0.1, outputs=1, integrals="all: u*(1 + x)",
+                     norms="") for entries in (timed, hidden)])
+            np.testing.assert_allclose(history(plain, "all"), history(other, "all"), rtol=1e-8)
+
     def test_a_robin_coefficient_may_vary_alone(self):
         u = "(1 + x)*exp(t)"
         run = self.solve(cells=4, diffusion=1, velocity=0, source=u, initial_value=u, end=1,

@@ -51,8 +51,9 @@ template <int dim>
 Indicators<dim> error_indicators(const Equation<dim> &equation,
                                  const std::vector<GridFunction<dim>> &all,
                                  const Discs<dim> &discs);
+/// `velocities` are those of the nodes, if they travel.
 Indicators<1> error_indicators(const Equation<1> &equation, const std::vector<Profile> &all,
-                               const Discs<1> &discs);
+                               const Discs<1> &discs, const std::vector<double> &velocities = {});
 
 /// How far u is from its interpolant of `degree` on each cell of `grid`.
 template <int dim>

@@ -4,6 +4,7 @@
 #include <layerfem/assembly/cell_facts.h>
 #include <layerfem/assembly/coupling.h>
 #include <layerfem/assembly/face_assembler.h>
+#include <layerfem/assembly/sampled_cell.h>
 #include <layerfem/equation/sampler.h>
 
 namespace layerfem {
@@ -18,6 +19,11 @@ public:
 
   /// The quadrature is exact for products of shape functions whose degree is raised by `extra`.
   void reinit(unsigned index, unsigned extra = 0);
+  /// The same, for an equation without laws. Unless the cell has outer terms, it returns what
+  /// spares a later reinit most of its work.
+  std::optional<SampledCell<dim>> reinit_and_keep(unsigned index);
+  /// It refers to its argument.
+  void reinit(const SampledCell<dim> &sampled);
   unsigned points_a_part() const { return rule.points; }
 
   /// The method's bilinear form and load. For a transient problem, `mass` gets the matrix of
@@ -75,13 +81,18 @@ public:
   }
 
   Cell<dim> cell;
+  /// For a storage law on an interval whose nodes travel at w: the matrix of -w ds/dx, as
+  /// method_system has found it. Otherwise it has no rows.
+  LocalSystem drift;
 
 private:
+  void sample(unsigned index, unsigned extra);
   void describe_edges(unsigned index, const CellGeometry<dim> &geometry,
                       const StateOnCell<dim> &state);
   void choose_rule(const CellGeometry<dim> &geometry, unsigned extra);
   void project_coefficients(const CellGeometry<dim> &geometry);
   void find_mass(const LocalSystem &method, LocalSystem &mass) const;
+  void find_drift(LocalSystem &method);
   void add_storage_slopes(const LocalSystem &method, unsigned unknown, LocalSystem &block) const;
   void find_couplings(bool against_test, const double *source_weights, Couplings &couplings) const;
   void add_point_loads(LocalSystem &local, Couplings *couplings);
@@ -97,6 +108,7 @@ private:
   const StorageSlopes &storage_slopes;
   std::vector<double> capacities; ///< by point. They are 1 for a storage law
   double mean_slope = 1;          ///< of that law on the cell
+  double central_capacity = 0;    ///< m or ds/du, if the mesh moves
   CellRule<dim> rule;
   CellQuadrature<dim> quadrature;
   Sampler<dim> sampler;

@@ -73,6 +73,14 @@ public:
   /// Empty for a face inside the domain, unless the mesh file numbers it.
   std::optional<unsigned> boundary_id(const CellIterator<dim> &cell, unsigned face) const;
 
+  // In time, the vertices may travel during a step.
+  /// By vertex, or empty for a mesh at rest. They start from where they are now.
+  void set_velocities(std::vector<Tensor<1, dim>> by_vertex);
+  /// Puts the vertices where they are so long after their start.
+  void travel(double time);
+  bool is_moving() const { return !velocities.empty(); }
+  Tensor<1, dim> velocity(unsigned cell, const Position<dim> &unit) const;
+
 private:
   bool is_lattice() const { return !nodes[0].empty(); }
   Point<dim> real_point(Point<dim> vertex) const;
@@ -95,6 +103,8 @@ private:
   std::shared_ptr<const AdaptiveGrid<dim>> adaptive_grid;
   std::vector<unsigned> grid_cells;
   std::vector<const Bend *> bends; ///< by cell, where there is a grid
+  std::vector<Tensor<1, dim>> velocities;
+  std::vector<Point<dim>> starts;
 };
 
 } // namespace layerfem

@@ -1,7 +1,8 @@
 // One integration in time. It keeps the error of each step and each cell below a threshold; what
 // those add up to is not its concern. It repeats this:
 //
-// 1. StepControl proposes a length, up to the next stop: an output, or a TimeCut of the data.
+// 1. In 1D, mesh_motion.h may give the nodes velocities. StepControl proposes a length, up to the
+//    next stop: an output, or a TimeCut of the data.
 // 2. A Stepper for each group takes the step. If that fails, or StepJudge finds the error of an
 //    unknown too large, go back to 1.
 // 3. On a moving grid: if a cell's indicator is too large, refine and go back to 1.
@@ -109,7 +110,9 @@ private:
 
   // The meshes, in integrator_mesh.cc:
   void enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &spaces);
-  void enter(const Grid<dim> &grid);
+  void enter(const Grid<dim> &grid, const std::vector<double> &velocities = {});
+  const Mesh<dim> &mesh() const { return now[0].spaces->mesh(); }
+  void choose_motion();
   void share() {
     share_values(
         system, [&](std::size_t k) -> auto & { return now[k]; });
@@ -139,6 +142,9 @@ private:
   double last_output = 0;
   double last_stop = 0; ///< an output or a cut
   unsigned steps_on_grid = 0;
+  /// `now` on the mesh that the next step moves. Empty if that stays where it is.
+  Solutions<dim> departure;
+  double longest_travel = HUGE_VAL; ///< see Motion
   unsigned tries = 0, slow_looks = 0;
   double time_of_last_look = 0;
 };

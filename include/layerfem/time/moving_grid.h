@@ -23,8 +23,10 @@ public:
 
   /// The coarse grid, with lines at the features of some data.
   Grid<dim> start_for(const System<dim> &data) const;
+  /// `velocities` are those of the nodes of an interval, if they travel.
   Indicators<dim> indicators(const Equation<dim> &now, const SeriesList<dim> &all,
-                             const ErrorWeight &weight) const;
+                             const ErrorWeight &weight,
+                             const std::vector<double> &velocities = {}) const;
   /// A grid on which the indicators are about `goal`, with room for the unknowns to move. Both are
   /// shares of the limits.
   Grid<dim> moved(const SeriesList<dim> &all, const Indicators<dim> &indicators, double goal,
@@ -49,7 +51,8 @@ template <>
 NodeList MovingGrid<1>::start_for(const System<1> &data) const;
 template <>
 Indicators<1> MovingGrid<1>::indicators(const Equation<1> &now, const SeriesList<1> &all,
-                                        const ErrorWeight &weight) const;
+                                        const ErrorWeight &weight,
+                                        const std::vector<double> &velocities) const;
 template <>
 NodeList MovingGrid<1>::moved(const SeriesList<1> &all, const Indicators<1> &indicators,
                               double goal, unsigned degree,

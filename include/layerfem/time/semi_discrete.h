@@ -42,8 +42,8 @@ public:
   /// Empty unless there is a storage law.
   std::optional<StoredAmount<dim>> stored;
 
-  /// f - B u - M rate, by the free test functions. Returns the fault of a law that has no value
-  /// for u, or nothing. Collective.
+  /// f - B u - M rate, by the free test functions, after state_of(u). Returns the fault of a law
+  /// that has no value for u, or nothing. Collective.
   std::string residual(const std::vector<double> &u, const std::vector<double> &rate,
                        Vector &result);
   /// With the M of the last residual. Collective.
@@ -71,7 +71,9 @@ private:
 
   Change change_of_cell() const;
   void update_cells(const std::vector<double> &u);
+  /// The assembler must be on the cell.
   void assemble(unsigned cell);
+  void assemble_scaled(unsigned cell, const CoefficientRatios &ratios);
   void assemble_load(unsigned cell);
   void gather(unsigned cell, const std::vector<double> &values);
   void gather_others(unsigned cell);
@@ -89,6 +91,7 @@ private:
   std::size_t rows, columns;
   bool has_laws; ///< in B or f, that are not linear in the moving unknowns
   bool has_samples;
+  bool may_scale; ///< the cells' coefficients, if those change by factors
   bool is_stale = true;
   double last_time = NAN; ///< of the last residual
   std::shared_ptr<const CoefficientFields<dim>> last_fields;
@@ -96,10 +99,13 @@ private:
   std::vector<double> records;
   Couplings linear_couplings;       ///< which lists those that the cells keep
   std::vector<Couplings> couplings; ///< by cell
+  std::vector<LocalSystem> drifts;  ///< by cell; see CellAssembler
+  std::vector<double> amounts;      ///< the stored ones of the last state
   std::vector<Change> changes;
   std::vector<bool> are_closed;                ///< by cell; see CellAssembler::is_closed
   std::vector<std::pair<OneWay, double>> ways; ///< by cell, with its capacity
   std::vector<std::optional<CellSamples<dim>>> samples;
+  std::vector<std::optional<SampledCell<dim>>> scaled_cells;
   LocalSystem local, mass;
   std::vector<double> gathered, sums;
   Others gathered_others;

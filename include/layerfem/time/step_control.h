@@ -26,6 +26,8 @@ public:
   bool accepts(double length, double error, int order);
   /// Hears that a step had no solution.
   void note_failure(double length);
+
+  void forget_failures() { ceiling = HUGE_VAL; }
   /// Hears that the next step has no slope to start from, and so is one of lower order.
   void note_cold_start() { is_cold = true; }
   /// Whether the steps have become too short for the clock.
