@@ -275,11 +275,11 @@ void Integrator<dim>::choose_motion() {
     if (!problem.grid || !departure.empty() ||
         (!mesh().is_moving() && steps % steps_to_start_moving != 1))
       return;
-    std::vector<double> sizes;
+    std::vector<double> errors;
     for (const Track &track : tracks)
-      sizes.push_back(track.is_watched ? track.sizes.scale() : HUGE_VAL);
+      errors.push_back(track.is_watched ? threshold * track.sizes.scale() : HUGE_VAL);
     const auto [velocities, longest] =
-        time > last_jump ? next_motion(system, equations, now, sizes) : Motion();
+        time > last_jump ? next_motion(system, equations, now, errors) : Motion();
     longest_travel = longest;
     if (velocities.empty() && !mesh().is_moving())
       return;

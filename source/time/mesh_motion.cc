@@ -8,8 +8,10 @@
 namespace layerfem {
 namespace {
 
-/// A cell that is stretched by its width counts as a change of u by this share of its size.
+/// A cell that is stretched by its width counts as a change of u by this share of its range.
 constexpr double strain_weight = 0.3;
+/// That range counts as at least so many allowed errors, so that no node follows noise.
+constexpr double least_range = 100;
 /// A step on a moving mesh integrates each cell again for each stage. So the mesh only moves if
 /// that slows the rates by this factor.
 constexpr double least_gain = 10;
@@ -170,26 +172,30 @@ double longest_step(const NodeList &places, const std::vector<double> &w) {
   return 1 / fastest;
 }
 
-/// The rate and the slope of an unknown at a place that stays, relative to its size.
+/// The rate and the slope of an unknown at a place that stays, relative to its range.
 struct Sample {
   unsigned cell;
   double unit, u_t, u_x;
 };
 
-std::vector<Sample> samples_of(const Solutions<1> &now, const std::vector<double> &sizes) {
+std::vector<Sample> samples_of(const Solutions<1> &now, const std::vector<double> &errors) {
+  const State<1> low = extreme_state(now, 0, false);
+  const State<1> high = extreme_state(now, 0, true);
   std::vector<Sample> samples;
-  for (std::size_t k = 0; k < now.size(); ++k)
+  for (std::size_t k = 0; k < now.size(); ++k) {
+    const double range = std::max(high.others[k].u - low.others[k].u, least_range * errors[k]);
     for (const auto &[cell, unit, place, u_x, s_x] : nodes_of(now[k])) {
       const double w = velocity_in(now[k].spaces->mesh(), cell, unit);
-      samples.push_back({cell, unit, (now[k].du_dt[place] - w * u_x) / sizes[k], u_x / sizes[k]});
+      samples.push_back({cell, unit, (now[k].du_dt[place] - w * u_x) / range, u_x / range});
     }
+  }
   return samples;
 }
 
 } // namespace
 
 Motion next_motion(const System<1> &system, const std::vector<const Equation<1> *> &equations,
-                   const Solutions<1> &now, const std::vector<double> &sizes) {
+                   const Solutions<1> &now, const std::vector<double> &errors) {
   if (!allows_motion(system, now))
     return {};
   const Mesh<1> &mesh = now[0].spaces->mesh();
@@ -202,7 +208,7 @@ Motion next_motion(const System<1> &system, const std::vector<const Equation<1> 
   std::vector<std::size_t> indices; // of the nodes among those
   for (const double x : nodes)
     indices.push_back(std::lower_bound(places.begin(), places.end(), x) - places.begin());
-  const std::vector<Sample> samples = samples_of(now, sizes);
+  const std::vector<Sample> samples = samples_of(now, errors);
   const double share = 1.0 / now[0].spaces->trial().per_cell; // of a sample in its cell
   std::vector<Pull> pulls(places.size());
   for (const auto &[cell, unit, u_t, u_x] : samples)

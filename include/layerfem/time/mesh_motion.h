@@ -6,7 +6,7 @@
 // Lagrangian-Eulerian form.
 //
 // w is linear on each cell, and stays the same during a step. It minimises the sum over the cells
-// of the squares of two rates: that of each unknown, relative to its size, and that at which the
+// of the squares of two rates: that of each unknown, relative to its range, and that at which the
 // cell is stretched. So thin cells travel together, and wide ones give way.
 #pragma once
 
@@ -20,10 +20,10 @@ struct Motion {
   double longest_step = HUGE_VAL;   ///< in which no cell changes its width by much
 };
 
-/// For the next step. `equations` are the system's with the data of the moment, and `sizes` those
-/// of the unknowns. Solutions without a rate go on as they did.
+/// For the next step. `equations` are the system's with the data of the moment, and `errors` what a
+/// step may leave of each unknown. Solutions without a rate go on as they did.
 Motion next_motion(const System<1> &system, const std::vector<const Equation<1> *> &equations,
-                   const Solutions<1> &now, const std::vector<double> &sizes);
+                   const Solutions<1> &now, const std::vector<double> &errors);
 
 /// The velocities that the nodes of a mesh have, or would have at other places. Empty at rest.
 std::vector<double> velocities_at(const Mesh<1> &mesh, const std::vector<double> &nodes);
