@@ -75,7 +75,7 @@ std::vector<Column> table_columns(const Settings &settings) {
     columns.push_back(column_of("min", Kind::scientific, 11, "%.4e", &ResultRow::min));
     columns.push_back(column_of("max", Kind::scientific, 11, "%.4e", &ResultRow::max));
   }
-  columns.push_back(column_of("iter", Kind::diagnostic, 4, "%.0f", &ResultRow::iterations));
+
   columns.push_back(column_of("seconds", Kind::diagnostic, 7, "%.3f", &ResultRow::seconds));
   return columns;
 }

@@ -21,6 +21,15 @@ std::string aligned(const std::vector<Column> &columns, const Text &text_of) {
   return line;
 }
 
+/// What only some rows have, and so gets no column.
+std::string afterword(const ResultRow &row, bool is_last_of_solve) {
+  if (!row.is_ok())
+    return is_last_of_solve ? "  FAILED: " + row.status() : "  FAILED";
+  return !row.iterations ? ""
+                         : "  " + rounded_text(*row.iterations, 10) +
+                               (row.iterations == 1 ? " iteration" : " iterations");
+}
+
 } // namespace
 
 Terminal::Terminal(const Settings &settings, bool quiet)
@@ -47,17 +56,31 @@ void Terminal::progress(const std::string &text, bool is_long) {
   shows_progress = is_interactive;
 }
 
-void Terminal::row(const ResultRow &result, bool is_last_of_solve) {
-  if (!table_epsilon || (per_epsilon && table_epsilon != result.epsilon)) {
-    line(per_epsilon ? "\neps = " + exact_text(result.epsilon) : "");
-    line(aligned(columns, [](const Column &column) { return column.title; }));
-    table_epsilon = result.epsilon;
+// A column comes with the first row that has something in it, and so may need a new heading.
+void Terminal::rows(const ResultRows &solve) {
+  const ResultRow &first = solve[0];
+  std::vector<Column> shown;
+  const std::size_t before = filled.size();
+  for (std::size_t i = 0; i < columns.size(); ++i) {
+    const Column &column = columns[i];
+    if (column.kind == Column::Kind::rate ||
+        std::any_of(solve.begin(), solve.end(),
+                    [&](const ResultRow &row) { return !column.text(row).empty(); }))
+      filled.insert(i);
+    if (filled.count(i) > 0)
+      shown.push_back(column);
   }
-  const bool tells_failure = !result.is_ok() && is_last_of_solve;
-  line(aligned(columns, [&](const Column &column) { return column.text(result); }) +
-       (result.is_ok() ? "" : "  FAILED") + (tells_failure ? ": " + result.status() : ""));
-  if (quiet && tells_failure)
-    std::cerr << result.label << ": " << result.status() << '\n';
+  const bool is_new_table = !table_epsilon || (per_epsilon && table_epsilon != first.epsilon);
+  if (is_new_table)
+    line(per_epsilon ? "\neps = " + exact_text(first.epsilon) : "");
+  if (is_new_table || filled.size() > before)
+    line(aligned(shown, [](const Column &column) { return column.title; }));
+  table_epsilon = first.epsilon;
+  for (const ResultRow &row : solve)
+    line(aligned(shown, [&](const Column &column) { return column.text(row); }) +
+         afterword(row, &row == &solve.back()));
+  if (quiet && !solve.back().is_ok())
+    std::cerr << first.label << ": " << solve.back().status() << '\n';
 }
 
 void Terminal::remark(const Remark &remark) {

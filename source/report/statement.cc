@@ -39,19 +39,24 @@ void add_rate(Statement &statement, bool is_storage, bool has_factor) {
                                          " ");
 }
 
+/// Of the one unknown u.
+std::string velocity_text(const ProblemSettings &problem) {
+  const std::string &given = problem.equations[0].velocity.text;
+  return !given.empty() ? given : problem.dimension > 1 ? "1 along x" : "1";
+}
+
 Statement for_one_unknown(const Settings &settings, bool has_primes) {
   const EquationSettings &given = settings.problem.equations[0];
   Statement statement{"−ε u″ + u′ = f", "-\\varepsilon u'' + u' = f", {}};
   const auto add = [&](const std::string &name, const std::string &text) {
     add_data(statement, name, text);
   };
-  const std::string velocity = given.velocity.text.empty() ? "1" : given.velocity.text;
+  const std::string velocity = velocity_text(settings.problem);
   if (!has_primes || given.diffusion.text != "eps" || velocity != "1" ||
       given.reaction.text != "0" || given.is_conservative) {
     statement = general_equation(has_primes, given.is_conservative);
     add("a", given.diffusion.text);
-    add("b",
-        settings.problem.dimension > 1 && given.velocity.text.empty() ? "1 along x" : velocity);
+    add("b", velocity);
     add("c", given.reaction.text);
   }
   if (settings.time.is_on()) {
@@ -67,45 +72,78 @@ Statement for_one_unknown(const Settings &settings, bool has_primes) {
   return statement;
 }
 
-/// Each has a line with those of its terms that are not zero.
-Statement for_named_unknowns(const Settings &settings, bool has_primes) {
+/// With a name for each of its coefficients, whatever their values.
+Statement whole_equation(const Settings &settings, bool has_primes) {
   const auto &all = settings.problem.equations;
-  const bool is_conservative =
-      std::all_of(all.begin(), all.end(), [](const auto &one) { return one.is_conservative; });
-  Statement statement = general_equation(has_primes, is_conservative);
+  const bool is_storage = !settings.problem.has_names && all[0].is_storage;
+  Statement statement = general_equation(
+      has_primes,
+      std::all_of(all.begin(), all.end(), [](const auto &one) { return one.is_conservative; }));
   if (settings.time.is_on())
-    add_rate(statement, false, true);
-  for (const EquationSettings &given : all) {
-    std::vector<std::string> parts;
-    const auto add = [&](const std::string &start, const std::string &text) {
-      if (!text.empty() && text != "0")
-        parts.push_back(start + (text.find(';') == std::string::npos ? text : "(" + text + ")"));
-    };
-    if (settings.time.is_on())
-      parts.push_back((given.is_storage ? "storage " : "m = ") + given.capacity.text);
-    add("a = ", given.diffusion.text);
-    add(given.is_conservative && !is_conservative ? "in conservative form b = " : "b = ",
-        given.velocity.text);
-    add("c = ", given.reaction.text);
-    add("f = ", given.source.text);
-    add("point sources ", listed(given.point_sources, ": "));
-    add("initial value ", given.initial_value.text);
-    add("total ", given.total.text);
-    add("scale ", given.scale.text);
-    add("exact solution ", given.exact_solution.text);
-    statement.data.emplace_back("For u = " + given.name, joined(parts, ", "));
-  }
+    add_rate(statement, is_storage, !is_storage);
   return statement;
 }
 
+/// Of several unknowns, each leaves out its terms that are zero.
+std::string terms_of(const EquationSettings &given, const Settings &settings) {
+  const ProblemSettings &problem = settings.problem;
+  std::vector<std::string> parts;
+  const auto add = [&](const std::string &start, const std::string &text, bool is_default = false) {
+    if (!text.empty() && (text != "0" || !problem.has_names))
+      parts.push_back(start + (text.find(';') == std::string::npos ? text : "(" + text + ")") +
+                      (is_default ? " [default]" : ""));
+  };
+  const auto add_entry = [&](const std::string &start, const Entry &entry) {
+    add(start, entry.text, entry.is_default);
+  };
+  if (settings.time.is_on())
+    add_entry(!given.is_storage ? "m = " : problem.has_names ? "storage " : "s = ", given.capacity);
+  add_entry("a = ", given.diffusion);
+  const bool stands_out =
+      given.is_conservative && std::any_of(problem.equations.begin(), problem.equations.end(),
+                                           [](const auto &one) { return !one.is_conservative; });
+  add(stands_out ? "in conservative form b = " : "b = ",
+      problem.has_names ? given.velocity.text : velocity_text(problem), given.velocity.is_default);
+  add_entry("c = ", given.reaction);
+  add_entry("f = ", given.source);
+  add("point sources ", listed(given.point_sources, ": "));
+  if (settings.time.is_on() && !problem.has_names && given.initial_value.text.empty())
+    add("initial value ", "0", true);
+  add("initial value ", given.initial_value.text);
+  add("total ", given.total.text);
+  add("scale ", given.scale.text);
+  if (problem.has_names)
+    add("exact solution ", given.exact_solution.text);
+  return joined(parts, ", ");
+}
+
+Statement for_named_unknowns(const Settings &settings, bool has_primes) {
+  Statement statement = whole_equation(settings, has_primes);
+  for (const EquationSettings &given : settings.problem.equations)
+    statement.data.emplace_back("For u = " + given.name, terms_of(given, settings));
+  return statement;
+}
+
+bool is_on_a_line(const Settings &settings) {
+  return settings.problem.dimension == 1 && settings.mesh.coordinates == Coordinates::cartesian;
+}
+
 } // namespace
+
+std::vector<std::string> equation_lines(const Settings &settings) {
+  std::vector<std::string> lines{whole_equation(settings, is_on_a_line(settings)).equation};
+  for (const EquationSettings &given : settings.problem.equations)
+    lines.push_back((settings.problem.has_names ? "for " + given.name + ": " : "with ") +
+                    terms_of(given, settings));
+  return lines;
+}
 
 Statement statement_of(const Report &report) {
   const Settings &settings = report.settings;
   const ProblemSettings &problem = settings.problem;
   const bool is_cartesian = settings.mesh.coordinates == Coordinates::cartesian;
-  Statement statement = (problem.has_names ? for_named_unknowns : for_one_unknown)(
-      settings, problem.dimension == 1 && is_cartesian);
+  Statement statement =
+      (problem.has_names ? for_named_unknowns : for_one_unknown)(settings, is_on_a_line(settings));
   const auto add = [&](const std::string &name, const std::string &text) {
     add_data(statement, name, text);
   };
@@ -132,12 +170,6 @@ Statement statement_of(const Report &report) {
     add(problem.dimension == 1 ? "Interval" : std::to_string(problem.dimension) + "D box",
         "from " + settings.mesh.lower_corner.text + " to " + settings.mesh.upper_corner.text);
   add("Parts", listed(problem.parts, ": "));
-  if (const BoundarySettings &boundary = problem.equations[0].boundary; !problem.has_names) {
-    add("Dirichlet", listed(boundary.dirichlet, ": "));
-    add("Neumann", listed(boundary.neumann, ": "));
-    add("Total flux", listed(boundary.total_flux, ": "));
-    add("Robin coefficient", listed(boundary.robin, ": "));
-  }
   add("Boundary", joined(report.conditions, "; "));
   add("Exact solution", problem.has_names ? "" : problem.equations[0].exact_solution.text);
   if (settings.mesh.grading != Grading::uniform)

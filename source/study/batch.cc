@@ -63,7 +63,7 @@ struct Job {
 
   bool run(bool quiet) {
     std::optional<Recorder> recorder;
-    on_first_rank([&] { recorder.emplace(stem, settings, *folder, quiet); });
+    on_first_rank([&] { recorder.emplace(stem, settings, *folder, quiet, seconds_of_reading); });
     const bool all_succeeded = study->run(recorder ? &*recorder : nullptr, settings.output.report);
     on_first_rank([&] { recorder->finish(names_of(vocabulary().methods)); });
     return all_succeeded && (!recorder || recorder->has_saved_all());
@@ -71,7 +71,9 @@ struct Job {
 
   std::string file;
   std::string stem;
+  std::chrono::steady_clock::time_point start = std::chrono::steady_clock::now();
   std::unique_ptr<Study> study;
+  double seconds_of_reading = seconds_since(start);
   const Settings &settings;
   Entry origin;
   std::optional<OutputFolder> folder;

@@ -64,14 +64,13 @@ public:
     const auto start = std::chrono::steady_clock::now();
     const auto stop_clock = [&] {
       if (!rows[0].seconds)
-        set_all(&ResultRow::seconds,
-                std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count());
+        set_all(&ResultRow::seconds, seconds_since(start));
     };
     try {
-      progress.on_phase("solving");
+      progress.on_phase(Phase::solving);
       find_solution(progress.on_work, archive);
       stop_clock();
-      progress.on_phase("measuring");
+      progress.on_phase(Phase::measuring);
       for (std::size_t k = 0; k < system.size(); ++k) {
         describe_mesh(k, solved[k].solution.spaces);
         describe_solution(k);

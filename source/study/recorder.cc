@@ -83,9 +83,9 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
 }
 
 Recorder::Recorder(const std::string &title, const Settings &settings, OutputFolder &folder,
-                   bool quiet)
+                   bool quiet, double seconds_of_reading)
     : report{title, settings, {}, {}, {}}, folder(folder), terminal(settings, quiet),
-      results_file(begin_run(settings, folder)) {
+      clock(seconds_of_reading), results_file(begin_run(settings, folder)) {
   if (!settings.output.probes.empty())
     probes_file = folder.start("probes.csv", probe_header(settings));
   if (settings.output.has_quantities())
@@ -97,14 +97,10 @@ Recorder::Recorder(const std::string &title, const Settings &settings, OutputFol
     blocks = folder.start("solves.vtm", vtm_header, vtm_footer);
     steps = folder.start("steps.pvd", pvd_header, pvd_footer);
   }
-  const Statement statement = statement_of(report);
-  const ProblemSettings &problem = settings.problem;
-  terminal.line(
-      title + ": " + statement.equation +
-      (problem.has_names ? "" : " with f = " + in_quotes(problem.equations[0].source.text)));
-  for (std::size_t k = 0; k < problem.equations.size() && problem.has_names; ++k)
-    terminal.line("  for " + problem.equations[k].name + ": " +
-                  printable(statement.data[k].second));
+  const std::vector<std::string> lines = equation_lines(settings);
+  terminal.line(title + ": " + lines[0]);
+  for (std::size_t k = 1; k < lines.size(); ++k)
+    terminal.line("  " + printable(lines[k]));
 }
 
 void Recorder::conditions(const std::vector<std::string> &lines) {
@@ -131,6 +127,7 @@ std::string Recorder::save_grid(const std::string &stem, const GridData &grid) {
 }
 
 void Recorder::record_frame(Frame frame) {
+  const Phase before = clock.enter(Phase::writing);
   const ResultRow &row = frame.rows[0];
   const double time = frame.time;
   if (const std::string stem = "solutions/" + frame.name(); frame.grid || frame.is_on_disk) {
@@ -146,6 +143,7 @@ void Recorder::record_frame(Frame frame) {
     probes_file->append(probe_lines(frame.rows, time));
   if (quantities_file)
     quantities_file->append(quantity_lines(frame.rows, time));
+  clock.enter(before);
 }
 
 void Recorder::save_state(const std::string &name, const std::string &text) {
@@ -171,6 +169,7 @@ void Recorder::add_to_collections(const std::string &name, const std::string &fi
 }
 
 void Recorder::record(CaseProducts products) {
+  clock.enter(Phase::writing);
   auto &[rows, grid, plots, remarks, matrices] = products;
   const std::string name = rows[0].name;
   for (const auto &[end, text] : matrices)
@@ -200,9 +199,9 @@ void Recorder::record(CaseProducts products) {
     } else
       report.plot_data[report.results.size()] = std::move(plots[k]);
     results_file.append(result_line(row, solution));
-    terminal.row(row, k + 1 == rows.size());
     report.results.push_back(row);
   }
+  terminal.rows(rows);
   ++solves;
 }
 
@@ -263,11 +262,14 @@ void Recorder::finish(const std::vector<std::string> &all_methods) {
   folder.write("results.tex", latex_page(report));
   if (report.settings.output.report) {
     const std::size_t printed = report.remarks.size();
+    clock.enter(Phase::plotting);
     const auto figures = draw_figures(all_methods);
     for (std::size_t i = printed; i < report.remarks.size(); ++i)
       terminal.remark(report.remarks[i]);
     folder.write("report.html", html_page(report, figures));
   }
+  if (const std::string spent = clock.summary(); !spent.empty())
+    terminal.line("Time:     " + spent);
   terminal.line("Results:  " + (folder.path() / "results.csv").string());
   if (report.settings.output.report)
     terminal.line("Report:   " + (folder.path() / "report.html").string());

@@ -75,6 +75,7 @@ public:
         references.assign(references.size(), std::nullopt);
       if (!std::all_of(references.begin(), references.end(),
                        [](const auto &one) { return one.has_value(); })) {
+        begin(Phase::reference);
         auto computed = computed_reference(setup.system, setup.integrals, given, progress);
         for (std::size_t k = 0; k < computed.references.size(); ++k)
           if (!references[k])
@@ -132,9 +133,19 @@ private:
                              is_slow);
       };
     };
-    if (given.time.is_on()) // whose bar only comes once a run has proved slow
-      return solve_case(the_case, {shown(false), shown(true)}, archive_for(name.file));
-    return solve_case(the_case, {shown(is_long), shown(is_long)}, {});
+    // The bar of a run in time only comes once that has proved slow.
+    const bool is_timed = given.time.is_on();
+    const auto on_phase = [&](Phase phase) {
+      begin(phase);
+      shown(is_long && !is_timed)(phase == Phase::solving ? "solving" : "measuring");
+    };
+    return solve_case(the_case, {on_phase, shown(is_long || is_timed)},
+                      is_timed ? archive_for(name.file) : Archive());
+  }
+
+  void begin(Phase phase) {
+    if (listener != nullptr)
+      listener->begin(phase);
   }
 
   Archive archive_for(const std::string &name) {

@@ -51,6 +51,14 @@ class Files(ProgramTest):
         shown = re.sub(r"<[^>]*>", " ", (run.folder / "report.html").read_text())
         self.assertNotRegex(shown, r"ε|eps ?=|-eps1e-06-n4\b(?!\.)")
 
+    def test_the_terminal_states_the_whole_equation_and_no_empty_column(self):
+        run = self.solve(diffusion=2, reaction=0, methods="galerkin", custom_norms="none: sqrt(-1)")
+        self.assertIn("with a = 2, b = 1 [default], c = 0, f = 1 [default]\n", run.text)
+        self.assertRegex(run.text, r"method +cells +L2 +H1 +optimal +min +max +seconds\n")
+        run = self.solve(dimension=2, cells=2, storage="u + u^3", source=0, end=1, step=1, norms="")
+        self.assertIn("with s = u + u^3, a = eps [default], b = 1 along x [default], "
+                      "c = 0 [default], f = 0, initial value 0 [default]\n", run.text)
+
     def test_each_solve_is_a_named_block_and_a_time_step(self):
         solves = [(f"supg-eps{eps}-n{cells}", eps, cells) for eps in (1, 0.5) for cells in (1, 6)]
         paths = [self.write(dimension=dimension, epsilon="1, 0.5", cells="1, 6", source="eps",

@@ -1,5 +1,6 @@
 #include <layerfem/output/escape.h>
 #include <layerfem/report/plot_data.h>
+#include <layerfem/study/phase_clock.h>
 
 #include <gtest/gtest.h>
 
@@ -26,6 +27,13 @@ TEST(Envelope, KeepsASingleSpikeAmongAMillionPoints) {
   EXPECT_TRUE(std::is_sorted(kept.begin(), kept.end()));
   for (const auto &point : {points.front(), points[123'457], points.back()})
     EXPECT_EQ(std::count(kept.begin(), kept.end(), point), 1);
+}
+
+TEST(PhaseClock, TellsOnlyOfALongRunAndOfItsLargeParts) {
+  EXPECT_EQ(PhaseClock(1).summary(), "");
+  PhaseClock clock(120);
+  EXPECT_EQ(clock.enter(Phase::solving), Phase::reading);
+  EXPECT_EQ(clock.summary(), "120 s reading and checking");
 }
 
 } // namespace

@@ -4,6 +4,7 @@
 #include <layerfem/output/table.h>
 
 #include <optional>
+#include <set>
 #include <string>
 
 namespace layerfem {
@@ -16,13 +17,15 @@ public:
   void line(const std::string &text);
   /// On a terminal, a line that the next one replaces. Elsewhere a plain line, if `is_long`.
   void progress(const std::string &text, bool is_long);
-  void row(const ResultRow &result, bool is_last_of_solve);
+  /// Those of one solve.
+  void rows(const ResultRows &solve);
   void remark(const Remark &remark);
 
 private:
   void erase_progress();
 
   std::vector<Column> columns;
+  std::set<std::size_t> filled; ///< the columns that have had something in them
   bool per_epsilon;
   bool quiet;
   bool is_interactive;

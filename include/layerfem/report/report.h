@@ -38,6 +38,8 @@ struct Statement {
 };
 
 Statement statement_of(const Report &report);
+/// For the terminal: the equation, and then a line with the data of each unknown.
+std::vector<std::string> equation_lines(const Settings &settings);
 
 std::string markdown_page(const Report &report);
 std::string latex_page(const Report &report);

@@ -4,6 +4,7 @@
 #include <layerfem/methods/method.h>
 #include <layerfem/schemes/scheme.h>
 #include <layerfem/study/case_products.h>
+#include <layerfem/study/phase_clock.h>
 #include <layerfem/study/setup.h>
 #include <layerfem/study/state_file.h>
 
@@ -34,8 +35,8 @@ struct Case {
 };
 
 struct CaseProgress {
-  Progress on_phase; ///< hears "solving", and then "measuring"
-  Progress on_work;  ///< hears the schemes
+  std::function<void(Phase)> on_phase; ///< hears of solving, and then of measuring
+  Progress on_work;                    ///< hears the schemes
 };
 
 /// Solves and measures. A failure is the result's status.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <layerfem/study/case_products.h>
+#include <layerfem/study/phase_clock.h>
 
 namespace layerfem {
 
@@ -11,6 +12,7 @@ public:
   virtual ~Listener() = default;
 
   virtual void progress(const std::string & /*text*/, bool /*is_long*/) {}
+  virtual void begin(Phase /*phase*/) {}
   /// Which condition each boundary part has, as in "left: u = 0". It comes first.
   virtual void conditions(const std::vector<std::string> & /*lines*/) {}
   virtual void remark(const Remark &remark) = 0;

@@ -19,11 +19,13 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
 /// Saves and prints each solve as it finishes, and writes the documents at the end.
 class Recorder : public Listener {
 public:
-  Recorder(const std::string &title, const Settings &settings, OutputFolder &folder, bool quiet);
+  Recorder(const std::string &title, const Settings &settings, OutputFolder &folder, bool quiet,
+           double seconds_of_reading = 0);
 
   void progress(const std::string &text, bool is_long) override {
     terminal.progress(text, is_long);
   }
+  void begin(Phase phase) override { clock.enter(phase); }
   void conditions(const std::vector<std::string> &lines) override;
   void remark(const Remark &remark) override { report.remarks.push_back(remark); }
   std::string claim_pieces(const std::string &name, const std::vector<unsigned> &ranks) override;
@@ -48,6 +50,7 @@ private:
   Report report;
   OutputFolder &folder;
   Terminal terminal;
+  PhaseClock clock;
 
   GrowingFile results_file;
   std::optional<GrowingFile> probes_file;
