@@ -67,15 +67,19 @@ auto Mesh<dim>::boundary_faces(unsigned cell) const -> dealii::ArrayView<const B
 }
 
 template <int dim>
-void Mesh<dim>::set_velocities(std::vector<Tensor<1, dim>> by_vertex) {
-  velocities = std::move(by_vertex);
-  starts.assign(points.begin(), points.begin() + static_cast<std::ptrdiff_t>(velocities.size()));
+void Mesh<dim>::set_motion(std::vector<Tensor<1, dim>> first_velocities,
+                           std::vector<Tensor<1, dim>> accelerations) {
+  velocities = first_velocities;
+  start = {is_moving() ? points : std::vector<Point<dim>>(), std::move(first_velocities),
+           std::move(accelerations)};
 }
 
 template <int dim>
 void Mesh<dim>::travel(double time) {
-  for (std::size_t v = 0; v < velocities.size(); ++v)
-    points[v] = starts[v] + time * velocities[v];
+  for (std::size_t v = 0; v < velocities.size(); ++v) {
+    velocities[v] = start.velocities[v] + time * start.accelerations[v];
+    points[v] = start.places[v] + time / 2 * (start.velocities[v] + velocities[v]);
+  }
 }
 
 template <int dim>

@@ -93,7 +93,7 @@ bool Integrator<dim>::data_stay_until(double stop) const {
 
 template <int dim>
 TimeStep Integrator<dim>::next_step(double stop, double output) {
-  double longest = longest_travel;
+  double longest = motion.longest_step;
   double shortest_scale = HUGE_VAL;
   for (std::size_t k = 0; k < system.size(); ++k) {
     longest = std::min(longest, tracks[k].judge.waves.longest_step);

@@ -3,7 +3,6 @@
 
 #include <layerfem/adaptivity/guide.h>
 #include <layerfem/postprocess/extremes.h>
-#include <layerfem/time/mesh_motion.h>
 #include <layerfem/time/transfer.h>
 
 namespace layerfem {
@@ -66,14 +65,17 @@ void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>
 }
 
 template <int dim>
-void Integrator<dim>::enter(const Grid<dim> &grid, const std::vector<double> &velocities) {
+void Integrator<dim>::enter(const Grid<dim> &grid, const Motion &given) {
   if (unknowns_on(grid, method.degree) > problem.most_unknowns)
     throw SolveFailure(Obstacle{Obstacle::size_limit, problem.most_unknowns});
   const auto mesh = mesh_on(grid);
-  std::vector<Tensor<1, dim>> by_vertex(velocities.size());
-  for (unsigned i = 0; i < velocities.size(); ++i)
-    by_vertex[i == 0 ? mesh->vertex_index(0, 0) : mesh->vertex_index(i - 1, 1)][0] = velocities[i];
-  mesh->set_velocities(std::move(by_vertex));
+  const auto by_vertex = [&](const std::vector<double> &by_node) {
+    std::vector<Tensor<1, dim>> list(given.velocities.size());
+    for (unsigned i = 0; i < by_node.size(); ++i)
+      list[i == 0 ? mesh->vertex_index(0, 0) : mesh->vertex_index(i - 1, 1)][0] = by_node[i];
+    return list;
+  };
+  mesh->set_motion(by_vertex(given.velocities), by_vertex(given.accelerations));
   std::vector<std::shared_ptr<const Spaces<dim>>> spaces;
   for (const Equation<dim> &equation : system)
     spaces.push_back(stepping.spaces(equation, mesh));
@@ -240,10 +242,11 @@ template <int dim>
 void Integrator<dim>::move_to(const Grid<dim> &grid) {
   const Solutions<dim> old = now;
   if constexpr (dim == 1)
-    enter(grid, velocities_at(mesh(), grid));
+    enter(grid, {time, velocities_at(mesh(), grid)});
   else
     enter(grid);
   steps_on_grid = 0;
+  motion = {};
   if (steps == 0)
     return project_initial_values();
   const ErrorMeasure<dim> &errors = problem.grid->errors();
@@ -278,10 +281,9 @@ void Integrator<dim>::choose_motion() {
     std::vector<double> errors;
     for (const Track &track : tracks)
       errors.push_back(track.is_watched ? threshold * track.sizes.scale() : HUGE_VAL);
-    const auto [velocities, longest] =
-        time > last_jump ? next_motion(system, equations, now, errors) : Motion();
-    longest_travel = longest;
-    if (velocities.empty() && !mesh().is_moving())
+    motion =
+        time > last_jump ? next_motion(system, equations, now, errors, motion, time) : Motion();
+    if (motion.velocities.empty() && !mesh().is_moving())
       return;
     if (!mesh().is_moving()) { // what has held the steps back was seen at rest
       control.forget_failures();
@@ -289,9 +291,12 @@ void Integrator<dim>::choose_motion() {
         track.judge.waves = {};
     }
     Solutions<dim> old = now;
-    enter(grid_of(mesh()), velocities);
+    std::deque<Stepper<dim>> earlier = std::move(steppers);
+    enter(grid_of(mesh()), motion);
+    for (std::size_t i = 0; i < steppers.size(); ++i)
+      steppers[i].take_disturbance_from(earlier[i]);
     for (std::size_t k = 0; k < system.size(); ++k)
-      std::tie(now[k].du_dt, now[k].ds_dt) = rates_seen_from(velocities, old[k]);
+      std::tie(now[k].du_dt, now[k].ds_dt) = rates_seen_from(motion.velocities, old[k]);
     if (mesh().is_moving())
       departure = std::exchange(now, std::move(old));
   }
@@ -363,7 +368,7 @@ auto Integrator<dim>::check_cells(const StepResults<dim> &next, double reached, 
 
 #define INSTANTIATE(dim)                                                                           \
   template void Integrator<dim>::enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &);   \
-  template void Integrator<dim>::enter(const Grid<dim> &, const std::vector<double> &);            \
+  template void Integrator<dim>::enter(const Grid<dim> &, const Motion &);                         \
   template void Integrator<dim>::choose_motion();                                                  \
   template void Integrator<dim>::project_initial_values();                                         \
   template void Integrator<dim>::find_unit_weights();                                              \

@@ -2,7 +2,6 @@
 #include <layerfem/time/integrator.h>
 
 #include <layerfem/time/law_checks.h>
-#include <layerfem/time/mesh_motion.h>
 #include <layerfem/time/saved_values.h>
 
 namespace layerfem {

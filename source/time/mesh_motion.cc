@@ -17,6 +17,9 @@ constexpr double least_range = 100;
 constexpr double least_gain = 10;
 /// In a step a cell may shrink by the first share of its width, or grow by the second.
 constexpr double most_squeezing = 0.5, most_stretching = 1;
+/// Where smooth pieces of the data are wider than this share of the interval, a node may pass from
+/// one to the next. It then travels no further than that in a step.
+constexpr double wide_piece = 1.0 / 16;
 /// Bounds the search in a law that is rough everywhere.
 constexpr unsigned most_bisections_of_a_law = 200;
 
@@ -117,18 +120,30 @@ void add_features(const Law &law, const Bounds &whole, const State<1> &low, cons
   }
 }
 
-/// The places that no node may pass: the ends, and wherever the data are not smooth. A front that
-/// went past a feature between two stages would miss it.
-std::set<double> anchors_of(const std::vector<const Equation<1> *> &equations,
-                            const Solutions<1> &now) {
-  std::set<double> anchors;
+/// A front that went past a feature of the data between two stages would miss it.
+struct Anchors {
+  std::set<double>
+      places; ///< that no node may pass: the ends, and wherever the data are not smooth
+  double furthest = HUGE_VAL; ///< that a node may go in a step
+};
+
+Anchors anchors_of(const std::vector<const Equation<1> *> &equations, const Solutions<1> &now) {
+  Anchors anchors;
   for (const Equation<1> *equation : equations) {
     const std::vector<double> breaks = data_breaks(*equation);
-    anchors.insert(breaks.begin(), breaks.end());
+    const std::vector<double> jumps = data_jumps(*equation);
+    anchors.places.insert(jumps.begin(), jumps.end());
+    anchors.places.insert({breaks.front(), breaks.back()});
+    const double wide = wide_piece * (breaks.back() - breaks.front());
+    for (std::size_t i = 1; i + 1 < breaks.size(); ++i)
+      if (std::min(breaks[i] - breaks[i - 1], breaks[i + 1] - breaks[i]) < wide)
+        anchors.places.insert(breaks[i]);
+      else
+        anchors.furthest = wide;
     for (const Field<1> *field : equation->coefficients())
       if (const auto &law = field->law; law && law->formula.depends_on(0))
         add_features(*law, {breaks.front(), breaks.back()}, extreme_state(now, law->own, false),
-                     extreme_state(now, law->own, true), anchors);
+                     extreme_state(now, law->own, true), anchors.places);
   }
   return anchors;
 }
@@ -164,11 +179,16 @@ double strain(const NodeList &places, const std::vector<double> &w, std::size_t 
   return (w[i + 1] - w[i]) / (places[i + 1] - places[i]);
 }
 
-double longest_step(const NodeList &places, const std::vector<double> &w) {
+// The first term is enough for steady velocities, and the second from rest.
+double longest_step(const NodeList &places, const std::vector<double> &w,
+                    const std::vector<double> &accelerations = {}) {
+  const auto share = [&](const std::vector<double> &of, std::size_t i) {
+    const double rate = of.empty() ? 0 : strain(places, of, i);
+    return rate > 0 ? rate / most_stretching : -rate / most_squeezing;
+  };
   double fastest = 0;
   for (std::size_t i = 0; i + 1 < w.size(); ++i)
-    fastest = std::max(
-        {fastest, strain(places, w, i) / most_stretching, -strain(places, w, i) / most_squeezing});
+    fastest = std::max(fastest, share(w, i) + std::sqrt(share(accelerations, i) / 2));
   return 1 / fastest;
 }
 
@@ -195,15 +215,16 @@ std::vector<Sample> samples_of(const Solutions<1> &now, const std::vector<double
 } // namespace
 
 Motion next_motion(const System<1> &system, const std::vector<const Equation<1> *> &equations,
-                   const Solutions<1> &now, const std::vector<double> &errors) {
+                   const Solutions<1> &now, const std::vector<double> &errors, const Motion &last,
+                   double time) {
   if (!allows_motion(system, now))
     return {};
   const Mesh<1> &mesh = now[0].spaces->mesh();
   const NodeList nodes = grid_of(mesh);
   if (now[0].du_dt.empty())
-    return {velocities_at(mesh, nodes), longest_step(nodes, velocities_at(mesh, nodes))};
+    return {time, velocities_at(mesh, nodes), {}, longest_step(nodes, velocities_at(mesh, nodes))};
 
-  const std::set<double> anchors = anchors_of(equations, now);
+  const auto [anchors, furthest] = anchors_of(equations, now);
   const NodeList places = merged(nodes, {anchors.begin(), anchors.end()});
   std::vector<std::size_t> indices; // of the nodes among those
   for (const double x : nodes)
@@ -228,8 +249,17 @@ Motion next_motion(const System<1> &system, const std::vector<const Equation<1> 
   }
   for (std::size_t i = 0; i + 1 < places.size(); ++i)
     in_motion += std::pow(strain_weight * strain(places, all, i), 2);
-  return at_rest > least_gain * least_gain * in_motion ? Motion{w, longest_step(places, all)}
-                                                       : Motion();
+  if (!(at_rest > least_gain * least_gain * in_motion))
+    return {};
+
+  Motion motion{time, w};
+  std::vector<double> accelerations(places.size());
+  for (std::size_t i = 0; i < last.velocities.size(); ++i)
+    motion.accelerations.push_back(accelerations[indices[i]] =
+                                       (w[i] - last.velocities[i]) / (time - last.time));
+  motion.longest_step =
+      std::min(longest_step(places, all, accelerations), furthest / largest_of(w, MPI_COMM_SELF));
+  return motion;
 }
 
 std::vector<double> velocities_at(const Mesh<1> &mesh, const std::vector<double> &nodes) {

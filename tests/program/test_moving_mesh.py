@@ -50,6 +50,20 @@ class TravellingFronts(ProgramTest):
                         source="abs(x - 0.5432) < 5e-4 ? -1e9*max(u*(0.2 - u), 0)^4 : 0",
                         initial_value="erfc((x - 0.1)/1e-3)/2", tolerance=1e-3)
 
+    def test_a_front_that_slows_down_around_a_well(self):
+        self.assert_met(
+            lambda x, t, _: erfc((np.sqrt(np.maximum(x[:, 0] ** 2 - 2 * t, 0)) - 0.3) / 1e-4) / 2,
+            1000, coordinates="cylindrical", epsilon=1e-18, velocity="1/x", form="conservative",
+            source=0, lower_corner=0.1, upper_corner=2, dirichlet="left: 1", end=1,
+            initial_value="erfc((x - 0.3)/1e-4)/2")
+
+    def test_a_front_that_a_reaction_drives(self):
+        """Nagumo's. A disturbance would grow inside it, if it did not merely shift it."""
+        self.assert_met(
+            lambda x, t, eps: (1 - np.tanh((x[:, 0] - 0.2 - t / 8 ** 0.5) / (8 ** 0.5 * eps))) / 2,
+            200, epsilon=1e-5, velocity=0, source="u*(1 - u)*(u - 1/4)/eps", end=1,
+            dirichlet="left: 1; right: 0", initial_value="(1 - tanh((x - 0.2)/(sqrt(8)*eps)))/2")
+
     def test_a_layer_that_holds_twice_as_much(self):
         """There the front is half as fast, and half as wide."""
         self.assert_met(lambda x, t, _: erfc((2 * x[:, 0] - 0.3 - t - 0.1) / 1e-3) / 2, 1000,

@@ -75,8 +75,9 @@ public:
 
   // In time, the vertices may travel during a step.
   /// By vertex, or empty for a mesh at rest. They start from where they are now.
-  void set_velocities(std::vector<Tensor<1, dim>> by_vertex);
-  /// Puts the vertices where they are so long after their start.
+  void set_motion(std::vector<Tensor<1, dim>> first_velocities,
+                  std::vector<Tensor<1, dim>> accelerations);
+  /// Gives the vertices the places and velocities that they have so long after their start.
   void travel(double time);
   bool is_moving() const { return !velocities.empty(); }
   Tensor<1, dim> velocity(unsigned cell, const Position<dim> &unit) const;
@@ -104,7 +105,10 @@ private:
   std::vector<unsigned> grid_cells;
   std::vector<const Bend *> bends; ///< by cell, where there is a grid
   std::vector<Tensor<1, dim>> velocities;
-  std::vector<Point<dim>> starts;
+  struct {
+    std::vector<Point<dim>> places;
+    std::vector<Tensor<1, dim>> velocities, accelerations;
+  } start;
 };
 
 } // namespace layerfem

@@ -15,6 +15,7 @@
 
 #include <layerfem/time/bound_keeper.h>
 #include <layerfem/time/initial_value_problem.h>
+#include <layerfem/time/mesh_motion.h>
 #include <layerfem/time/size_history.h>
 #include <layerfem/time/step_control.h>
 #include <layerfem/time/step_judge.h>
@@ -110,7 +111,7 @@ private:
 
   // The meshes, in integrator_mesh.cc:
   void enter(const std::vector<std::shared_ptr<const Spaces<dim>>> &spaces);
-  void enter(const Grid<dim> &grid, const std::vector<double> &velocities = {});
+  void enter(const Grid<dim> &grid, const Motion &given = {});
   const Mesh<dim> &mesh() const { return now[0].spaces->mesh(); }
   void choose_motion();
   void share() {
@@ -144,7 +145,7 @@ private:
   unsigned steps_on_grid = 0;
   /// `now` on the mesh that the next step moves. Empty if that stays where it is.
   Solutions<dim> departure;
-  double longest_travel = HUGE_VAL; ///< see Motion
+  Motion motion; ///< the last that was chosen on this grid
   unsigned tries = 0, slow_looks = 0;
   double time_of_last_look = 0;
 };

@@ -83,6 +83,8 @@ public:
   double growth_rate(double bound);
   /// Makes the next growth_rate start from a uniform disturbance.
   void forget_disturbance() { disturbance.clear(); }
+  /// Makes it go on from that of the same group, on a mesh of the same cells.
+  void take_disturbance_from(Stepper &other) { disturbance = std::move(other.disturbance); }
   /// For the storage law of member k, with the equation at that time.
   StoredAmount<dim> &stored_amount(std::size_t k, double time, double resolution) {
     members[k].semi_discrete.move_to(time);
