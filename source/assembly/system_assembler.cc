@@ -26,6 +26,7 @@ void allocate_blocks(LinearSystem &system, const Numbering &test, const Numberin
     owned.push_back(trial.owned);
   }
   system.matrix.collect_sizes();
+  system.places = trial.places;
   system.load.reinit(owned, test.ranks);
   for (Vector *vector : {&system.row_sums.B, &system.row_sum_sizes})
     vector->reinit(system.load.block(0));
@@ -215,6 +216,7 @@ void assemble_blocks(const Mesh<dim> &mesh, const Domain<dim> &domain, const Wea
     };
 
   std::array<double, 2> one_way_cells{};
+  double diffusive_cells = 0;
   loop_over_cells<Worker>(
       mesh.n_cells(), ChunkAssembler<dim>::chunk_size(whole_test.per_cell),
       [&](const Worker &chunk, unsigned cell) {
@@ -223,6 +225,7 @@ void assemble_blocks(const Mesh<dim> &mesh, const Domain<dim> &domain, const Wea
         const CellMatrices &matrices = chunk.matrices(cell);
         for (const unsigned way : {0, 1})
           one_way_cells[way] += matrices.is_one_way[way] ? 1 : 0;
+        diffusive_cells += matrices.is_one_way[0] || matrices.is_one_way[1] ? 0 : 1;
         if (load_sizes) // of which a skeleton takes the first
           load_sizes->add(cell, matrices.load_sizes.data());
         if (condensation != nullptr) {
@@ -242,6 +245,7 @@ void assemble_blocks(const Mesh<dim> &mesh, const Domain<dim> &domain, const Wea
     return dealii::Utilities::MPI::sum(cells, mesh.communicator()) / mesh.n_global_cells();
   };
   system.one_way_share = std::max(share(one_way_cells[0]), share(one_way_cells[1]));
+  system.diffusive_share = share(diffusive_cells);
   if (others)
     others->close();
   if (load_sizes)

@@ -80,14 +80,14 @@ void Mesh<dim>::place_vertices() {
 
 template <int dim>
 void Mesh<dim>::number_cells() {
-  std::vector<std::pair<std::array<unsigned, dim>, std::pair<int, int>>> placed;
+  std::vector<std::pair<std::array<double, dim>, std::pair<int, int>>> placed;
   placed.reserve(cells->n_active_cells());
   for (const auto &cell : cells->active_cell_iterators())
     if (cell->is_locally_owned()) {
       auto &[place, where] = placed.emplace_back();
       where = {cell->level(), cell->index()};
-      for (int d = 0; d < dim && is_lattice(); ++d)
-        place[d] = static_cast<unsigned>(cell->vertex(0)[d]);
+      for (int d = 0; d < dim && !adaptive_grid; ++d) // as the unknowns are, for the cache's sake
+        place[d] = cell->vertex(0)[d];
     }
   if (!std::is_sorted(placed.begin(), placed.end()))
     std::sort(placed.begin(), placed.end());

@@ -22,13 +22,32 @@ std::vector<double> interval_nodes(const CoarseMesh &file, unsigned refinements)
   return nodes;
 }
 
+/// How often the flows cross a box along each axis, up to a factor. Empty in time, because a
+/// saved state lists each rank's nodes, and so fixes how the box is shared out.
+template <int dim>
+std::optional<Tensor<1, dim>> crossings_of(const System<dim> &system) {
+  if (system.has_any(&Equation<dim>::is_transient))
+    return std::nullopt;
+  const Domain<dim> &domain = system.domain();
+  Tensor<1, dim> crossings;
+  for (const Equation<dim> &equation : system)
+    if (!equation.velocity_needs_others())
+      for (const Point<dim> &point : domain.inner_points()) {
+        const Tensor<1, dim> b = equation.velocity_at(position_of(point));
+        for (int d = 0; d < dim && std::isfinite(b.norm()); ++d)
+          crossings[d] += std::abs(b[d]) / (domain.upper[d] - domain.lower[d]);
+      }
+  return crossings;
+}
+
 template <int dim>
 std::shared_ptr<Mesh<dim>> lattice_mesh(typename Mesh<dim>::Nodes nodes,
-                                        const std::array<bool, 3> &periodic, MPI_Comm ranks) {
+                                        const std::array<bool, 3> &periodic, MPI_Comm ranks,
+                                        const std::optional<Tensor<1, dim>> &crossings = {}) {
   std::array<std::size_t, dim> counts;
   for (int d = 0; d < dim; ++d)
     counts[d] = nodes[d].size() - 1;
-  return std::make_shared<Mesh<dim>>(box_triangulation<dim>(counts, periodic, ranks),
+  return std::make_shared<Mesh<dim>>(box_triangulation<dim>(counts, periodic, ranks, crossings),
                                      std::move(nodes));
 }
 
@@ -56,7 +75,8 @@ std::shared_ptr<Mesh<dim>> make_mesh(const System<dim> &system, const MeshSettin
                                                           : MeshLines(nodes.begin(), nodes.end())));
     }
     if (!domain.file)
-      return lattice_mesh<dim>(std::move(nodes), domain.periodic, solving_ranks);
+      return lattice_mesh<dim>(std::move(nodes), domain.periodic, solving_ranks,
+                               crossings_of(system));
     auto triangulation = file_triangulation<dim>(*domain.file, solving_ranks);
     triangulation->refine_global(size.n());
     return std::make_shared<Mesh<dim>>(std::move(triangulation), std::move(nodes));

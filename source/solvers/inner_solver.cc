@@ -11,7 +11,11 @@
 namespace layerfem {
 namespace {
 
-enum class Stage { incomplete, multigrid, factorisation };
+/// Each of the first two is a try that suits some systems, and gives way to `incomplete`.
+enum class Stage { early_multigrid, without_fill, incomplete, multigrid, factorisation };
+
+/// With fewer such cells, multigrid may diverge, or cost more than it saves.
+constexpr double least_diffusive_share = 0.9;
 
 /// Of the residual, in a solve that stands in for one multigrid cycle.
 constexpr double rough_reduction = 1e-3;
@@ -35,6 +39,7 @@ struct InnerSolver::State {
   int dim;
   Preconditioner choice;
   Footprints footprints;
+  std::vector<Place> places{};
   bool is_definite = kind == Kind::positive_definite;
   std::optional<RowScaling> scaling = std::nullopt;
   Stage stage = Stage::incomplete;
@@ -45,9 +50,9 @@ struct InnerSolver::State {
     backend.reset();
     if (stage != Stage::factorisation && !is_definite && !scaling)
       scaling = RowScaling::of(matrix);
-    if (stage == Stage::incomplete)
-      backend = ifpack(matrix, is_definite);
-    else if (stage == Stage::multigrid)
+    if (stage == Stage::incomplete || stage == Stage::without_fill)
+      backend = ifpack(matrix, is_definite, stage == Stage::incomplete, places);
+    else if (stage == Stage::multigrid || stage == Stage::early_multigrid)
       backend = ml(matrix, is_definite, dim);
     else if (choice == Preconditioner::automatic && kind != Kind::square_system)
       backend = amesos(matrix, dim);
@@ -69,7 +74,9 @@ struct InnerSolver::State {
     const bool may_factorise = can_be_factorised(matrix.m(), dim);
     const bool has_cheap_factors =
         may_factorise && dim == 2 && footprints && kind == Kind::square_system;
-    if (stage == Stage::incomplete && !has_cheap_factors)
+    if (stage < Stage::incomplete)
+      enter(Stage::incomplete);
+    else if (stage == Stage::incomplete && !has_cheap_factors)
       enter(Stage::multigrid);
     else if (may_factorise)
       enter(Stage::factorisation);
@@ -89,7 +96,7 @@ struct InnerSolver::State {
   unsigned iteration_limit() const { return is_first_try() ? 30 : 60; }
   double least_gain() const { return is_first_try() ? 30 : 10; }
   bool is_first_try() const {
-    return choice == Preconditioner::automatic && stage == Stage::incomplete;
+    return choice == Preconditioner::automatic && stage <= Stage::incomplete;
   }
 
   unsigned iterate(Vector &x, const Vector &rhs, double target, unsigned iterations) const {
@@ -114,6 +121,20 @@ InnerSolver::InnerSolver(const Matrix &matrix, Kind kind, int dim, Preconditione
                          Footprints footprints, const Vector *row_sums)
     : state(new State{matrix, row_sums, kind, dim, choice, std::move(footprints)}) {
   state->enter(state->first_stage());
+}
+
+InnerSolver::InnerSolver(const LinearSystem &system, Preconditioner choice)
+    : state(new State{system.B().entries, &system.row_sums.B, Kind::square_system, system.dim,
+                      choice, system.footprints, system.places}) {
+  Stage stage = state->first_stage();
+  if (choice == Preconditioner::automatic && stage == Stage::incomplete) {
+    // ML's aggregates would mix interleaved unknowns.
+    if (system.diffusive_share >= least_diffusive_share && system.components == 1)
+      stage = Stage::early_multigrid;
+    else if (system.dim == 3) // where fill mostly costs more than the iterations that it saves
+      stage = Stage::without_fill;
+  }
+  state->enter(stage);
 }
 
 InnerSolver::~InnerSolver() = default;

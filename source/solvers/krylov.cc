@@ -16,7 +16,7 @@ using Kind = InnerSolver::Kind;
 class SquareInverse : public Inverse {
 public:
   explicit SquareInverse(const LinearSystem &system, Preconditioner choice)
-      : solver(system.B(), Kind::square_system, system.dim, choice, system.footprints) {}
+      : solver(system, choice) {}
 
   unsigned apply(BlockVector &x, const BlockVector &rhs, double reduction,
                  unsigned most_iterations) const override {

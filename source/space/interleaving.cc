@@ -29,6 +29,8 @@ Numbering interleaved(const std::vector<const Numbering *> &spaces,
   all.is_plain = first.is_plain;
   all.owned = interleaved_set(first.owned, count);
   all.first_owned = first.first_owned * count;
+  for (const Place &place : first.places)
+    all.places.insert(all.places.end(), count, place);
   all.relevant = interleaved_set(first.relevant, count);
   compat::reinit(all.constraints, all.owned, all.relevant);
   for (unsigned k = 0; k < count; ++k) {

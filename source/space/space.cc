@@ -22,11 +22,12 @@ const dealii::FiniteElement<dim> &lagrange_element(unsigned degree) {
 /// Orders each rank's unknowns along the axes, the last one first. In this order a 1D matrix is a
 /// band, and an incomplete factorisation follows the flow well.
 template <int dim>
-void renumber_along_axes(dealii::DoFHandler<dim> &dof_handler) {
+void renumber_along_axes(Space<dim> &space) {
   struct Site {
     std::array<double, dim> place; ///< in the triangulation
     Index index;                   ///< among this rank's
   };
+  dealii::DoFHandler<dim> &dof_handler = space.dof_handler;
   const dealii::IndexSet &owned = dof_handler.locally_owned_dofs();
   std::vector<Site> sites(owned.n_elements());
   const Index first = sites.empty() ? 0 : *owned.begin();
@@ -51,6 +52,9 @@ void renumber_along_axes(dealii::DoFHandler<dim> &dof_handler) {
   for (Index place = 0; place < sites.size(); ++place)
     new_numbers[sites[place].index] = first + place;
   dof_handler.renumber_dofs(new_numbers);
+  if (mpi::n_mpi_processes(space.ranks) > 1)
+    for (const Site &site : sites)
+      std::copy_n(site.place.begin(), dim, space.places.emplace_back().begin());
 }
 
 template <int dim>
@@ -157,8 +161,8 @@ Space<dim>::Space(const Mesh<dim> &mesh, unsigned degree, const Equation<dim> &e
                   BoundaryValues values)
     : mesh(mesh), element(lagrange_element<dim>(degree)), dof_handler(mesh.triangulation()) {
   dof_handler.distribute_dofs(element);
-  renumber_along_axes(dof_handler);
   ranks = mesh.communicator();
+  renumber_along_axes(*this);
   per_cell = element.n_dofs_per_cell();
   owned = dof_handler.locally_owned_dofs();
   relevant = dealii::DoFTools::extract_locally_relevant_dofs(dof_handler);

@@ -11,8 +11,9 @@ import nonlinear_problems
 import problems
 import time_problems
 from block_solver import block_by_amesos, block_by_ml, block_elsewhere
-from flows import LAYERS, flows, layers, probe_values, turning_hill
+from flows import CUBE, LAYERS, flows, layers, probe_values, turning_hill
 from harness import PROGRAM, ROOT
+from many_ranks import ranks
 from measure import BARE, SCIPY, Bench, heading, line
 from meshes import from_geometry
 from systems import beside_lines, coupled, long_chain
@@ -225,8 +226,7 @@ def meshes(bench):
             "Iterations", "Microseconds a cell")
     base = bench.solve(cells=1)
     for size in 0.1, 0.05, 0.026:
-        mesh = from_geometry(bench.folder, "cube", 3, 'SetFactory("OpenCASCADE");'
-                             "Box(1) = {0, 0, 0, 1, 1, 1};", "msh41", "-clmax", str(size))
+        mesh = from_geometry(bench.folder, "cube", 3, CUBE, "msh41", "-clmax", str(size))
         cost = bench.solve(epsilon=1, **mesh)
         row = bench.rows()[0]
         line(row["cells"], bench.best([PROGRAM, "case.prm", "--validate"]), cost, row["iterations"],
@@ -238,7 +238,8 @@ def main():
              for part in (peers, flows, turning_hill, layers, tolerance, nonlinear, bounds, in_time,
                           three_bodies, start, output, data, cores, growth, preconditioners, meshes,
                           reach, generated, fronts, generated_in_time, block_by_amesos, block_by_ml,
-                          block_elsewhere, coupled, long_chain, beside_lines, generated_systems)}
+                          block_elsewhere, coupled, long_chain, beside_lines, generated_systems,
+                          ranks)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

@@ -16,6 +16,7 @@ VORTEX = dict(dimension=2, velocity="2*y*(1 - x^2); -2*x*(1 - y^2)", source=0, l
               dirichlet="all: 0; right: 1", probes="0, 0; 0.75, 0; 0, -0.875", cells=512)
 PIPE = """SetFactory("OpenCASCADE"); Cylinder(1) = {0, 0, 0, 2, 0, 0, 0.5};
 Mesh.SubdivisionAlgorithm = 2;"""
+CUBE = 'SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1};'
 LAYERS = known_solutions.Known(
     "(x - exp((x - 1)/eps))*(y - exp((y - 1)/eps))",
     dict(dimension=2, velocity="1; 1", source="x - exp((x - 1)/eps) + y - exp((y - 1)/eps)",

@@ -52,6 +52,32 @@ class Ranks(ProgramTest):
         for numbers in results[1:]:
             np.testing.assert_allclose(numbers, results[0], rtol=1e-8, atol=1e-9)
 
+    def test_four_ranks_add_few_iterations(self):
+        """u = 1 + x + 2y lies in the space."""
+        cases = [dict(dimension=dimension, cells=cells, velocity=velocity, source=source,
+                      epsilon=epsilon, dirichlet="1 + x + 2*y", exact_solution="1 + x + 2*y",
+                      norms="nodal", solutions="false", type="block")
+                 for dimension, cells, velocity, source, epsilon in (
+                     (2, 150, "1; 0", 1, 1e-6), (2, 150, "0; 1", 2, 1e-6), (2, 150, "1; 0", 1, 1),
+                     (3, 18, "1; 0; 0", 1, 1e-6))]
+        for case, *runs in zip(cases, self.solve_all(cases),
+                               self.solve_all(cases, launcher=mpirun(4))):
+            one, four = (run.rows[0] for run in runs)
+            self.assertLess(four.nodal, 1e-9, case)
+            self.assertLessEqual(four.iterations, max(1.5 * one.iterations, one.iterations + 3),
+                                 case)
+
+    def test_cuts_across_two_periodic_axes(self):
+        """The flow runs along x, so four ranks cut the box across y and z."""
+        case = dict(dimension=3, cells="4x16x17", periodic="y, z", epsilon=0.1,
+                    source="sin(2*pi*y + 1)*cos(2*pi*z + 2)",
+                    dirichlet="left: 0; right: 1", probes="0.5, 0, 0; 0.5, 0.5, 1; 0.7, 0.3, 0.5",
+                    norms="", solutions="false")
+        one, four = (self.solve_all([case], launcher=mpirun(ranks))[0] for ranks in (1, 4))
+        self.assertEqual(four.rows[0].unknowns, 3 * 16 * 17)
+        np.testing.assert_allclose(*([probe.u for probe in run.probes] for run in (one, four)),
+                                   rtol=1e-9)
+
     def test_faults_give_one_message_and_no_hang(self):
         for case, status, text in ((dict(dimension=2, source="2x"), 2, "operator"),
                                    (dict(dimension=2, directory="/proc/out"), 2, "cannot write"),

@@ -51,6 +51,12 @@ class Packages(ProgramTest):
                          ["band-lu", "amesos", "ifpack", "ifpack", *["frontal-lu"] * 3,
                           "amesos+ml"])
 
+    def test_multigrid_keeps_the_iterations_level_where_diffusion_dominates(self):
+        coarse, fine = self.solve(dimension=3, cells="20, 40", epsilon=1, source="2*x", norms="",
+                                  solutions="false").rows
+        self.assertEqual({coarse.preconditioner, fine.preconditioner}, {"ml"})
+        self.assertLessEqual(fine.iterations, 1.5 * coarse.iterations)
+
     def test_auto_gives_the_blocks_of_spls_to_trilinos(self):
         cases = [dict(dimension=dimension, cells=cells, type=kind, methods="spls, spls-weighted",
                       epsilon=0.01, norms="", solutions="false")

@@ -44,6 +44,8 @@ struct LinearSystem {
   /// The share of the cells on which an incomplete factorisation is nearly exact: a reaction
   /// dominates, or a flow that runs one way along x on all of them.
   double one_way_share = 0;
+  double diffusive_share = 0; ///< of the cells on which neither a flow nor a reaction dominates
+  std::vector<Place> places;  ///< of this rank's unknowns in u, if there are several ranks
   /// Of all blocks' unknowns, while the spaces live. Empty in 1D, and on several ranks.
   Footprints footprints;
   /// The same for one block.

@@ -24,7 +24,7 @@ using CellIterator = typename dealii::Triangulation<dim>::active_cell_iterator;
 /// That of an interval or a box is a lattice, whose coordinate i stands for nodes[d][i]. So it is
 /// made in one way, however it is graded.
 ///
-/// This rank's cells have numbers: along the axes in a lattice, the last axis first, and otherwise
+/// This rank's cells have numbers: along the axes, the last axis first, but in an adaptive grid
 /// in the triangulation's order.
 template <int dim>
 class Mesh {

@@ -28,6 +28,8 @@ public:
   InnerSolver(const SummedMatrix &matrix, Kind kind, int dim, Preconditioner choice,
               Footprints footprints = {})
       : InnerSolver(matrix.entries, kind, dim, choice, std::move(footprints), &matrix.row_sums) {}
+  /// For a square system, whose cells say which preconditioner is worth a first try.
+  InnerSolver(const LinearSystem &system, Preconditioner choice);
   ~InnerSolver();
 
   /// Solves from x = 0 until the residual has fallen by `reduction`, and returns the iterations.

@@ -3,6 +3,7 @@
 
 #include <layerfem/equation/equation.h>
 #include <layerfem/mesh/mesh.h>
+#include <layerfem/solvers/backends/footprint.h>
 #include <layerfem/solvers/backends/matrix.h>
 
 #include <deal.II/dofs/dof_handler.h>
@@ -35,6 +36,7 @@ struct Numbering {
   std::vector<Index> own_constrained; ///< this rank's constrained degrees of freedom
   dealii::IndexSet owned;             ///< one range, which begins at first_owned
   Index first_owned = 0;
+  std::vector<Place> places; ///< of the owned ones, if there are several ranks
   dealii::IndexSet relevant; ///< on this rank's cells and their neighbours
   dealii::AffineConstraints<double> hanging_nodes;
   dealii::AffineConstraints<double> constraints;

@@ -1,45 +1,12 @@
 #include <layerfem/solvers/backends/backend.h>
 
-#include <layerfem/runtime/solve_failure.h>
-
 #include <deal.II/lac/trilinos_precondition.h>
 
-#include <Ifpack.h>
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
 
 namespace layerfem {
 namespace {
-
-/// An oblique flow needs two levels of fill. In longer rows than those of degree 2 in 2D, the
-/// second costs more than the iterations that it saves.
-constexpr int longest_short_row = 25;
-
-/// As a restricted Schwarz method. deal.II's wrapper adds up the ranks' values where they overlap,
-/// which takes a quarter more iterations.
-class IfpackIlu : public Backend {
-public:
-  IfpackIlu(const Matrix &matrix, bool is_definite) {
-    auto *const entries = const_cast<Epetra_CrsMatrix *>(&matrix.trilinos_matrix());
-    const int overlap = is_definite ? 0 : 1; // which would spoil the symmetry that CG needs
-    factors.reset(Ifpack::Create(Ifpack::ILU, entries, overlap));
-    Teuchos::ParameterList options;
-    options.set("fact: level-of-fill", entries->GlobalMaxNumEntries() <= longest_short_row ? 2 : 1);
-    options.set("schwarz: combine mode", "Zero");
-    options.set("schwarz: compute condest", false);
-    if (factors->SetParameters(options) != 0 || factors->Initialize() != 0 ||
-        factors->Compute() != 0)
-      throw SolveFailure("Ifpack found no incomplete factorisation");
-  }
-
-  void vmult(Vector &x, const Vector &rhs) const override {
-    factors->ApplyInverse(rhs.trilinos_vector(), x.trilinos_vector());
-  }
-  std::string name() const override { return "ifpack"; }
-
-private:
-  std::unique_ptr<Ifpack_Preconditioner> factors;
-};
 
 /// In a Laplacian's row, a stretched cell makes the two couplings across it nearly as large as the
 /// diagonal. Collective.
@@ -65,10 +32,6 @@ struct MlCycle : Backend {
 };
 
 } // namespace
-
-std::unique_ptr<Backend> ifpack(const Matrix &matrix, bool is_definite) {
-  return std::make_unique<IfpackIlu>(matrix, is_definite);
-}
 
 std::unique_ptr<Backend> ml(const Matrix &matrix, bool is_definite, int dim) {
   // On a band, ILU leaves out no fill, and so smooths perfectly. It nearly does so along the

@@ -1,6 +1,7 @@
 // What the solvers see of a factorisation or a preconditioner, and those that Trilinos has.
 #pragma once
 
+#include <layerfem/solvers/backends/footprint.h>
 #include <layerfem/solvers/backends/matrix.h>
 
 #include <memory>
@@ -31,8 +32,10 @@ public:
 /// by KLU. Throws SolveFailure if the matrix is singular.
 std::unique_ptr<Backend> amesos(const Matrix &matrix, int dim);
 
-/// An incomplete LU factorisation.
-std::unique_ptr<Backend> ifpack(const Matrix &matrix, bool is_definite);
+/// An incomplete LU factorisation. Given the `places` of this rank's rows, it takes those that it
+/// borrows from other ranks in their turn along the axes.
+std::unique_ptr<Backend> ifpack(const Matrix &matrix, bool is_definite, bool has_fill = true,
+                                const std::vector<Place> &places = {});
 
 /// A cycle of algebraic multigrid.
 std::unique_ptr<Backend> ml(const Matrix &matrix, bool is_definite, int dim);

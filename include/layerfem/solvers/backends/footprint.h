@@ -7,6 +7,9 @@
 
 namespace layerfem {
 
+/// A node's coordinates in the triangulation, by which the unknowns are numbered.
+using Place = std::array<double, 3>;
+
 /// Where an unknown lies: the box around the centres of the cells that have it.
 struct Footprint {
   std::array<double, 3> low;
