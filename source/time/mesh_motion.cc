@@ -1,9 +1,7 @@
 #include <layerfem/time/mesh_motion.h>
 
 #include <layerfem/adaptivity/grid.h>
-#include <layerfem/equation/data_1d.h>
-
-#include <deque>
+#include <layerfem/time/anchors.h>
 
 namespace layerfem {
 namespace {
@@ -17,11 +15,6 @@ constexpr double least_range = 100;
 constexpr double least_gain = 10;
 /// In a step a cell may shrink by the first share of its width, or grow by the second.
 constexpr double most_squeezing = 0.5, most_stretching = 1;
-/// Where smooth pieces of the data are wider than this share of the interval, a node may pass from
-/// one to the next. It then travels no further than that in a step.
-constexpr double wide_piece = 1.0 / 16;
-/// Bounds the search in a law that is rough everywhere.
-constexpr unsigned most_bisections_of_a_law = 200;
 
 /// A node of a cell.
 struct Node {
@@ -60,94 +53,6 @@ double velocity_in(const Mesh<1> &mesh, std::size_t cell, double unit) {
   return mesh.velocity(cell, {unit})[0];
 }
 
-/// The least or the largest value of each unknown, for the equation of one.
-State<1> extreme_state(const Solutions<1> &now, unsigned own, bool is_largest) {
-  State<1> state;
-  for (const Solution<1> &solution : now) {
-    const auto [low, high] = std::minmax_element(solution.u.begin(), solution.u.end());
-    state.others.push_back({is_largest ? *high : *low});
-  }
-  state.u = state.others[own].u;
-  return state;
-}
-
-/// StoredAmount keeps its points and their weights. And where the slope of s has no bound, Newton's
-/// method needs as short a step as it does at rest.
-bool can_carry_storage(const Equation<1> &equation, const Solutions<1> &now) {
-  const Law &law = *equation.capacity()->law;
-  if (law.formula.depends_on(0) || !equation.domain().is_cartesian() || law.formula.has_switches())
-    return false;
-  const Enclosure<1> s =
-      law.between<1>({}, extreme_state(now, law.own, false), {}, extreme_state(now, law.own, true));
-  return s.undefined == Undefined::nowhere && std::isfinite(s.along[0].slope.magnitude());
-}
-
-/// Unknowns that carry each other have waves of several speeds. Seen from a node, some would run
-/// against the flow by which an equation is stabilised, and grow. Given unknowns keep their values
-/// from stage to stage.
-bool allows_motion(const System<1> &system, const Solutions<1> &now) {
-  for (const auto &group : system.groups())
-    for (const std::size_t k : group) {
-      const Equation<1> &one = system[k];
-      const bool is_carried = (one.is_conservative() && one.velocity_needs_others()) ||
-                              (one.source().law && one.source().law->holds_other_gradients());
-      if (one.is_given() || (is_carried && group.size() > 1) ||
-          (one.has_storage_law() && !can_carry_storage(one, now)))
-        return false;
-    }
-  return true;
-}
-
-/// Adds the middles of the smallest pieces of `whole` on which a law may have a feature, for states
-/// between two.
-void add_features(const Law &law, const Bounds &whole, const State<1> &low, const State<1> &high,
-                  std::set<double> &places) {
-  std::deque<Bounds> open;
-  const auto look_at = [&](double left, double right) {
-    if (law.between<1>({left}, low, {right}, high).roughness() > 0)
-      open.push_back({left, right});
-  };
-  look_at(whole.low, whole.high);
-  for (unsigned count = 0; !open.empty(); open.pop_front()) {
-    const auto [left, right] = open.front();
-    const std::size_t before = open.size();
-    if (++count < most_bisections_of_a_law) {
-      look_at(left, (left + right) / 2);
-      look_at((left + right) / 2, right);
-    }
-    if (open.size() == before)
-      places.insert((left + right) / 2);
-  }
-}
-
-/// A front that went past a feature of the data between two stages would miss it.
-struct Anchors {
-  std::set<double>
-      places; ///< that no node may pass: the ends, and wherever the data are not smooth
-  double furthest = HUGE_VAL; ///< that a node may go in a step
-};
-
-Anchors anchors_of(const std::vector<const Equation<1> *> &equations, const Solutions<1> &now) {
-  Anchors anchors;
-  for (const Equation<1> *equation : equations) {
-    const std::vector<double> breaks = data_breaks(*equation);
-    const std::vector<double> jumps = data_jumps(*equation);
-    anchors.places.insert(jumps.begin(), jumps.end());
-    anchors.places.insert({breaks.front(), breaks.back()});
-    const double wide = wide_piece * (breaks.back() - breaks.front());
-    for (std::size_t i = 1; i + 1 < breaks.size(); ++i)
-      if (std::min(breaks[i] - breaks[i - 1], breaks[i + 1] - breaks[i]) < wide)
-        anchors.places.insert(breaks[i]);
-      else
-        anchors.furthest = wide;
-    for (const Field<1> *field : equation->coefficients())
-      if (const auto &law = field->law; law && law->formula.depends_on(0))
-        add_features(*law, {breaks.front(), breaks.back()}, extreme_state(now, law->own, false),
-                     extreme_state(now, law->own, true), anchors.places);
-  }
-  return anchors;
-}
-
 /// The sum of weight (w - goal)^2 over some terms, but for a constant.
 struct Pull {
   double weight = 0;
@@ -179,7 +84,7 @@ double strain(const NodeList &places, const std::vector<double> &w, std::size_t 
   return (w[i + 1] - w[i]) / (places[i + 1] - places[i]);
 }
 
-// The first term is enough for steady velocities, and the second from rest.
+/// Velocities alone would be limited by the first term, and accelerations alone by the second.
 double longest_step(const NodeList &places, const std::vector<double> &w,
                     const std::vector<double> &accelerations = {}) {
   const auto share = [&](const std::vector<double> &of, std::size_t i) {
@@ -199,11 +104,10 @@ struct Sample {
 };
 
 std::vector<Sample> samples_of(const Solutions<1> &now, const std::vector<double> &errors) {
-  const State<1> low = extreme_state(now, 0, false);
-  const State<1> high = extreme_state(now, 0, true);
   std::vector<Sample> samples;
   for (std::size_t k = 0; k < now.size(); ++k) {
-    const double range = std::max(high.others[k].u - low.others[k].u, least_range * errors[k]);
+    const auto [low, high] = std::minmax_element(now[k].u.begin(), now[k].u.end());
+    const double range = std::max(*high - *low, least_range * errors[k]);
     for (const auto &[cell, unit, place, u_x, s_x] : nodes_of(now[k])) {
       const double w = velocity_in(now[k].spaces->mesh(), cell, unit);
       samples.push_back({cell, unit, (now[k].du_dt[place] - w * u_x) / range, u_x / range});
@@ -254,9 +158,10 @@ Motion next_motion(const System<1> &system, const std::vector<const Equation<1> 
 
   Motion motion{time, w};
   std::vector<double> accelerations(places.size());
-  for (std::size_t i = 0; i < last.velocities.size(); ++i)
-    motion.accelerations.push_back(accelerations[indices[i]] =
-                                       (w[i] - last.velocities[i]) / (time - last.time));
+  for (std::size_t i = 0; i < last.velocities.size(); ++i) {
+    motion.accelerations.push_back((w[i] - last.velocities[i]) / (time - last.time));
+    accelerations[indices[i]] = motion.accelerations.back();
+  }
   motion.longest_step =
       std::min(longest_step(places, all, accelerations), furthest / largest_of(w, MPI_COMM_SELF));
   return motion;
