@@ -22,7 +22,7 @@ set_target_properties(layerfem_python PROPERTIES OUTPUT_NAME _core
                       LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/layerfem)
 add_dependencies(product layerfem_python)
 
-set(package_files __init__.py _host.py _results.py _core.pyi py.typed)
+set(package_files __init__.py _display.py _host.py _results.py _core.pyi py.typed)
 list(TRANSFORM package_files PREPEND layerfem/)
 foreach(file IN LISTS package_files)
   configure_file(${file} ${file} COPYONLY)
@@ -34,4 +34,4 @@ set(LAYERFEM_INSTALL_PYTHONDIR lib/python${Python_VERSION_MAJOR}.${Python_VERSIO
     CACHE STRING "Where the Python package is installed, below the prefix")
 install(TARGETS layerfem_python DESTINATION ${LAYERFEM_INSTALL_PYTHONDIR}/layerfem COMPONENT python)
 install(FILES ${package_files} DESTINATION ${LAYERFEM_INSTALL_PYTHONDIR}/layerfem COMPONENT python)
-install(FILES examples/sweep.py DESTINATION share/layerfem/examples/python)
+install(FILES examples/fit.py examples/sweep.py DESTINATION share/layerfem/examples/python)

@@ -1,7 +1,10 @@
 // The library's functions for Python. The package around it, layerfem/__init__.py, gives the
 // results their types, so this file needs no NumPy and works with any version of it.
 #include <layerfem/layerfem.h>
+#include <layerfem/output/file.h>
+#include <layerfem/report/axis.h>
 #include <layerfem/runtime/ranks.h>
+#include <layerfem/study/product_transfer.h>
 
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -55,6 +58,8 @@ py::dict state_of(State &state) {
   result["corners"] = to_python(state.corners);
   result["probes"] = to_python(state.probes);
   result["quantities"] = to_python(state.quantities);
+  result["lines"] = to_python(state.lines);
+  result["function"] = py::bytes(std::exchange(state.function, {}));
   py::dict unknowns;
   for (layerfem::UnknownValues &own : state.unknowns) {
     py::dict values;
@@ -73,7 +78,7 @@ py::dict row_of(layerfem::Row &row) {
     history.append(py::make_tuple(snapshot.time, state_of(snapshot)));
   py::dict result = state_of(row);
   result["columns"] = to_python(row.columns);
-  result["lines"] = to_python(row.lines);
+  result["line_names"] = row.line_names;
   result["history"] = history;
   return result;
 }
@@ -83,6 +88,11 @@ py::list texts_of(const std::vector<std::string> &texts) {
   for (const std::string &text : texts)
     result.append(to_python(text));
   return result;
+}
+
+void set_input_error(const layerfem::InputError &error) {
+  PyErr_SetObject(py::module_::import("layerfem").attr("InputError").ptr(),
+                  to_python(error.what()).ptr());
 }
 
 /// Other Python threads go on during the solve. When the library asks whether to stop, signal
@@ -100,8 +110,7 @@ py::tuple solve(const std::string &input, bool is_path, const std::vector<std::s
     results = is_path ? layerfem::run_file(input, overrides) : layerfem::run(input, overrides);
   } catch (const layerfem::InputError &error) {
     if (PyErr_Occurred() == nullptr)
-      PyErr_SetObject(py::module_::import("layerfem").attr("InputError").ptr(),
-                      to_python(error.what()).ptr());
+      set_input_error(error);
   } catch (...) {
     if (PyErr_Occurred() == nullptr)
       throw;
@@ -111,8 +120,44 @@ py::tuple solve(const std::string &input, bool is_path, const std::vector<std::s
   py::list rows;
   for (layerfem::Row &row : results.rows)
     rows.append(row_of(row));
-  return py::make_tuple(rows, texts_of(results.warnings), texts_of(results.notes));
+  py::list journal;
+  for (std::string &message : results.journal)
+    journal.append(py::bytes(std::exchange(message, {})));
+  return py::make_tuple(rows, texts_of(results.warnings), texts_of(results.notes), journal);
 }
+
+py::list save(std::vector<std::string> journal, const std::string &folder) {
+  try {
+    std::vector<std::string> warnings;
+    {
+      const py::gil_scoped_release unlock;
+      warnings = layerfem::Results{{}, {}, {}, std::move(journal)}.save(folder);
+    }
+    return texts_of(warnings);
+  } catch (const layerfem::InputError &error) {
+    set_input_error(error);
+  } catch (const layerfem::OutputError &error) {
+    PyErr_SetObject(PyExc_OSError, to_python(error.what()).ptr());
+  }
+  throw py::error_already_set();
+}
+
+/// Keeps the search tree between calls, which Row::at does not.
+struct Function {
+  explicit Function(layerfem::PlainFunction plain)
+      : dimension(plain.dim), evaluate(layerfem::evaluator_for(std::move(plain))) {}
+
+  /// `points` is a contiguous array of doubles.
+  py::object at(const py::buffer &points, const std::string &unknown) const {
+    const py::buffer_info array = points.request();
+    const auto *first = static_cast<const double *>(array.ptr);
+    std::vector<double> values = evaluate({first, first + array.size}, unknown);
+    return to_python(values);
+  }
+
+  int dimension;
+  layerfem::Evaluator evaluate;
+};
 
 } // namespace
 
@@ -122,5 +167,15 @@ PYBIND11_MODULE(_core, module) {
   bind_buffer<unsigned>(module, "Indices");
   module.def("solve", solve, py::arg("input"), py::arg("is_path"), py::arg("overrides"),
              py::arg("check"));
+  module.def("save", save, py::arg("journal"), py::arg("folder"));
+  py::class_<Function>(module, "Function")
+      .def(py::init(
+          [](const std::string &bytes) { return Function(layerfem::unpacked_function(bytes)); }))
+      .def_readonly("dimension", &Function::dimension)
+      .def("at", &Function::at, py::arg("points"), py::arg("unknown"));
+  module.def("colour_range", [](std::vector<double> values) {
+    const auto [low, high] = layerfem::gnuplot::colour_range(std::move(values));
+    return std::pair(low, high);
+  });
   module.def("can_start_alone", layerfem::ranks::can_start_alone);
 }

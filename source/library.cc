@@ -5,6 +5,8 @@
 #include <layerfem/runtime/blas.h>
 #include <layerfem/runtime/interrupt.h>
 #include <layerfem/runtime/ranks.h>
+#include <layerfem/study/journal.h>
+#include <layerfem/study/product_transfer.h>
 #include <layerfem/study/study.h>
 
 #include <unistd.h>
@@ -42,7 +44,7 @@ std::map<std::string, std::string> common_columns(const std::vector<UnknownValue
 
 /// `target` is a Row or a Snapshot.
 template <typename Target>
-void fill(Target &target, const ResultRows &rows, std::optional<GridData> &grid) {
+void fill(Target &target, const ResultRows &rows, const std::optional<GridData> &grid) {
   for (const ResultRow &row : rows) {
     UnknownValues *own =
         row.unknown.empty() ? nullptr
@@ -53,57 +55,78 @@ void fill(Target &target, const ResultRows &rows, std::optional<GridData> &grid)
       (own != nullptr && quantity.kind != "integral"
            ? own->quantities
            : target.quantities)[quantity.kind][quantity.name] = quantity.value;
+    const std::array<const char *, 4> places{"distance", "x", "y", "z"};
+    for (const SampledLine &line : row.lines)
+      for (const auto &point : line.points)
+        for (std::size_t i = &row == rows.data() ? 0 : point.size() - 1; i < point.size(); ++i)
+          target.lines[line.name][i + 1 < point.size() ? places[i] : row.symbol()].push_back(
+              point[i]);
   }
   if (!grid)
     return;
-  for (auto *group : {&grid->coordinates, &grid->fields})
-    for (auto &column : *group)
-      target.solution[column.name] = std::move(column.values);
-  target.corners = std::move(grid->corners);
+  for (const auto *group : {&grid->coordinates, &grid->fields})
+    for (const auto &column : *group)
+      target.solution[column.name] = column.values;
+  target.corners = grid->corners;
 }
 
+/// Makes rows of what it hears, and writes it into their journal.
 class Collector : public Listener {
 public:
-  explicit Collector(const Settings &settings) : names(result_columns(settings)) {}
+  Collector(const Settings &settings, const std::string &title)
+      : names(result_columns(settings)), has_solutions(settings.output.solutions),
+        journal([this](const std::string &message) { results.journal.push_back(message); }) {
+    results.journal = journal_start(settings, title);
+  }
 
   void progress(const std::string & /*text*/, bool /*is_long*/) override { check_interrupt(); }
+  void conditions(const std::vector<std::string> &lines) override { journal.conditions(lines); }
+  bool keeps_functions() const override { return has_solutions; }
+  bool keeps_states() const override { return has_solutions; }
+  void save_state(const std::string & /*name*/, const std::string &text) override { state = text; }
 
   void remark(const Remark &remark) override {
     (remark.is_warning ? results.warnings : results.notes).push_back(remark.text);
+    journal.remark(remark);
   }
 
   void record_frame(Frame frame) override {
     Snapshot &snapshot = history.emplace_back();
     snapshot.time = frame.time;
     fill(snapshot, frame.rows, frame.grid);
+    snapshot.function = std::exchange(frame.function, {});
+    journal.record_frame(std::move(frame));
   }
 
   void record(CaseProducts products) override {
     check_interrupt();
     Row &row = results.rows.emplace_back();
     fill(row, products.rows, products.grid);
+    row.function = std::exchange(products.function, {});
     row.history = std::exchange(history, {});
+    for (const SampledLine &line : products.rows[0].lines)
+      row.line_names.push_back(line.name);
     for (std::size_t k = 0; k < products.rows.size(); ++k) {
-      const ResultRow &own = products.rows[k];
-      const auto fields = result_fields(own, "");
+      const auto fields = result_fields(products.rows[k], "");
       for (std::size_t i = 0; i < names.size(); ++i)
         (row.unknowns.empty() ? row.columns : row.unknowns[k].columns)[names[i]] = fields[i];
-      const std::array<const char *, 4> places{"distance", "x", "y", "z"};
-      for (const SampledLine &line : own.lines)
-        for (const auto &point : line.points)
-          for (std::size_t i = k == 0 ? 0 : point.size() - 1; i < point.size(); ++i)
-            row.lines[line.name][i + 1 < point.size() ? places[i] : own.symbol()].push_back(
-                point[i]);
     }
     if (!row.unknowns.empty())
       row.columns = common_columns(row.unknowns);
+    if (!state.empty())
+      journal.save_state(products.rows[0].name, std::exchange(state, {}));
+    journal.record(std::move(products));
   }
 
   Results results;
 
 private:
   std::vector<std::string> names;
-  std::vector<Snapshot> history; ///< of the current solve
+  bool has_solutions;
+  Relay journal;
+  // Of the current solve:
+  std::vector<Snapshot> history;
+  std::string state; ///< the last
 };
 
 thread_local std::function<bool()> stop_condition;
@@ -135,8 +158,9 @@ Results run_input(const InputFile &input, const std::vector<std::string> &overri
   choose_blas_kernels();
   const auto study = Study::prepare(input, overrides);
   ranks::start_alone();
-  Collector collector(study->settings());
-  study->run(&collector, false);
+  Collector collector(study->settings(),
+                      input.content ? "" : std::filesystem::path(input.path).stem().string());
+  study->run(&collector, study->settings().output.report);
   return std::move(collector.results);
 }
 
@@ -155,6 +179,19 @@ const UnknownValues &Row::unknown(const std::string &name) const {
     if (own.name == name)
       return own;
   throw std::out_of_range("no unknown is named " + in_quotes(name));
+}
+
+std::vector<double> Row::at(const std::vector<double> &points, const std::string &unknown) const {
+  return evaluator_for(unpacked_function(function))(points, unknown);
+}
+
+std::vector<double> Snapshot::at(const std::vector<double> &points,
+                                 const std::string &unknown) const {
+  return evaluator_for(unpacked_function(function))(points, unknown);
+}
+
+std::vector<std::string> Results::save(const std::string &folder) const {
+  return save_journal(journal, folder);
 }
 
 Results run(const std::string &parameters, const std::vector<std::string> &overrides) {

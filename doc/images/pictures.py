@@ -107,6 +107,16 @@ def thin_layer(figure: Figure, examples: Examples) -> None:
 
 
 @example()
+def reactor_sweep(figure: Figure, run: Run) -> None:
+    axes, = panels(figure)
+    for da in run.distinct("Da"):
+        rows = run.rows("probes", Da=da)
+        axes.semilogx(column(rows, "Pe"), column(rows, "u"), ".-", label=f"Da = {da}")
+    axes.set(xlabel="Pe", ylabel="u at the outlet")
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5))
+
+
+@example()
 def quick_start(figure: Figure, run: Run) -> None:
     wild, others = panels(figure, 2)
     curve(wild, run.solution(method="galerkin", cells=32), label="galerkin", color="0.4")

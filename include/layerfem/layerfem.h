@@ -8,7 +8,7 @@
 
 #define LAYERFEM_EXPORT __attribute__((visibility("default")))
 
-/// layerfem as a library: parameters in, results and solutions out. It writes no files.
+/// layerfem as a library: parameters in, results and solutions out. A run writes no files.
 namespace layerfem {
 
 /// Bad input: a line for each fault, with its place, entry and cause.
@@ -34,13 +34,17 @@ struct LAYERFEM_EXPORT UnknownValues {
 };
 
 /// A transient solve at one of its output times. Row explains the members.
-struct Snapshot {
+struct LAYERFEM_EXPORT Snapshot {
   double time = 0;
   std::map<std::string, std::vector<double>> solution;
   std::vector<unsigned> corners;
   std::vector<double> probes;
   std::map<std::string, std::map<std::string, double>> quantities;
   std::vector<UnknownValues> unknowns{};
+  std::map<std::string, std::map<std::string, std::vector<double>>> lines{};
+  std::string function{};
+
+  std::vector<double> at(const std::vector<double> &points, const std::string &unknown = "") const;
 };
 
 /// One solve. In time, all but `history` is for the end.
@@ -64,7 +68,15 @@ struct LAYERFEM_EXPORT Row {
   /// `probes` is empty, and `quantities` has only the integrals. A column in which they differ is
   /// empty, but for the sum of "unknowns", and the largest "estimate" and count of steps.
   std::vector<UnknownValues> unknowns{};
+  /// The keys of `lines`, in the order of the input.
+  std::vector<std::string> line_names{};
+  /// What `at` needs, in a form of its own.
+  std::string function{};
 
+  /// The finite element function at points, which have one coordinate after another. It is NaN
+  /// outside the domain. Each call builds a search tree, so pass many points at once. Throws
+  /// std::invalid_argument, also if `solution` is empty.
+  std::vector<double> at(const std::vector<double> &points, const std::string &unknown = "") const;
   /// A column's number; NaN where it has none. Throws std::out_of_range for an unknown column.
   double operator[](const std::string &column) const;
   /// Throws std::out_of_range for a name that is not among the `Unknowns`.
@@ -73,10 +85,16 @@ struct LAYERFEM_EXPORT Row {
   bool ok() const { return columns.at("status") == "ok"; }
 };
 
-struct Results {
+struct LAYERFEM_EXPORT Results {
   std::vector<Row> rows;
-  std::vector<std::string> warnings; ///< doubts about the numbers
-  std::vector<std::string> notes;    ///< help in reading them
+  std::vector<std::string> warnings;  ///< doubts about the numbers
+  std::vector<std::string> notes;     ///< help in reading them
+  std::vector<std::string> journal{}; ///< what `save` needs, in a form of its own
+
+  /// Writes all that the program would, without solving again, and returns any further warnings.
+  /// Throws InputError if the folder is refused, and std::runtime_error if a file cannot be
+  /// written.
+  std::vector<std::string> save(const std::string &folder) const;
 };
 
 /// Solves all that the text of a parameter file asks for, with overrides like "Mesh/Cells=128".

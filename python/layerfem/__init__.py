@@ -8,10 +8,11 @@
 The entries are those of a parameter file. A run writes no files, and Ctrl-C stops it.
 """
 import json
+import math
 import os
 import warnings
 from collections.abc import Iterable, Mapping
-from typing import Any, Union
+from typing import Any, Optional, Union
 
 import numpy as np
 
@@ -37,27 +38,61 @@ class SolveWarning(AccuracyWarning):
 
 
 def run(parameters: Union[str, Mapping[str, Mapping[str, Any]]],
-        overrides: Iterable[str] = ()) -> Results:
+        overrides: Iterable[str] = (), *,
+        constants: Optional[Mapping[str, Union[float, str]]] = None) -> Results:
     """Solves all that the parameters ask for.
 
     `parameters` is the text of a parameter file, or a dictionary of its sections, such as
     ``{"Problem": {"Epsilon": [1e-2, 1e-4], "Source": "2*x"}}``. A value is a string, a number, a
-    boolean, or a list or an array of these. Each override reads like ``"Mesh/Cells=128"``. Mesh
-    and data files are looked for in the working directory.
+    boolean, or a list or an array of these. `Constants` and `Sweep` may be dictionaries too. Each
+    override reads like ``"Mesh/Cells=128"``, and `constants` sets or replaces single `Constants`.
+    Mesh and data files are looked for in the working directory.
 
     Raises InputError for bad input. Warns with AccuracyWarning of each doubt about the numbers,
     and with SolveWarning of each row that is not `ok`.
     """
     if isinstance(parameters, Mapping):
-        parameters = json.dumps(dict(parameters), indent=1, ensure_ascii=False, default=_plain)
+        sections = {name: _with_lists(entries) for name, entries in parameters.items()}
+        parameters = json.dumps(sections, indent=1, ensure_ascii=False, default=_plain)
     elif not isinstance(parameters, str):
         raise TypeError("run takes a dictionary or a file's text; for a path, call run_file")
-    return _solve(parameters.encode(), False, overrides)
+    return _solve(parameters.encode(), False, overrides, constants)
 
 
-def run_file(path: Union[str, "os.PathLike[str]"], overrides: Iterable[str] = ()) -> Results:
+def run_file(path: Union[str, "os.PathLike[str]"], overrides: Iterable[str] = (), *,
+             constants: Optional[Mapping[str, Union[float, str]]] = None) -> Results:
     """Like `run`, for a parameter file. Its mesh and data files are looked for beside it."""
-    return _solve(os.fsencode(path), True, overrides)
+    return _solve(os.fsencode(path), True, overrides, constants)
+
+
+def _text(name: str, value: Any) -> str:
+    """A formula, or a number with all its digits."""
+    if isinstance(value, str):
+        return value
+    try:
+        if np.ndim(value) == 0 and np.isrealobj(value) and math.isfinite(value):
+            return repr(float(value))
+    except TypeError:
+        pass
+    raise InputError(f"the constant {name} needs a finite number or a formula, not {value!r}")
+
+
+def _with_lists(entries: Any) -> Any:
+    """A section, in which dictionaries of constants have become lists of items."""
+    def listed(key: Any, given: Any) -> Any:
+        # In deal.II's own JSON, each entry is a dictionary with a "value".
+        if not isinstance(given, Mapping) or isinstance(given.get("value"), (str, list)):
+            return given
+        if str(key).lower() == "constants":
+            return [f"{name} = {_text(name, value)}" for name, value in given.items()]
+        if str(key).lower() == "sweep":
+            return [f"{name}: " + ", ".join(_text(name, value) for value in np.ravel(values))
+                    for name, values in given.items()]
+        return given
+
+    if not isinstance(entries, Mapping):
+        return entries
+    return {key: listed(key, given) for key, given in entries.items()}
 
 
 def _plain(value: object) -> object:
@@ -73,8 +108,11 @@ def _plain(value: object) -> object:
     raise InputError(f"{value!r} cannot be the value of an entry. Write a formula as a string.")
 
 
-def _solve(source: bytes, is_path: bool, overrides: Iterable[str]) -> Results:
+def _solve(source: bytes, is_path: bool, overrides: Iterable[str],
+           constants: Optional[Mapping[str, Any]]) -> Results:
     listed = [overrides] if isinstance(overrides, str) else list(overrides)
+    listed += [f"Problem/Constants/{name}={_text(name, value)}"
+               for name, value in (constants or {}).items()]
     results = HOST.solve((source, is_path, listed))
     for doubt in results.warnings:
         warnings.warn(doubt, AccuracyWarning, stacklevel=3)

@@ -14,7 +14,7 @@ from multiprocessing.connection import Connection, Pipe
 from typing import Optional
 
 from . import _core
-from ._results import Results, read_row
+from ._results import Results, read_results
 
 Request = tuple[bytes, bool, list[str]]  # the parameters, whether they are a path, the overrides
 # By these variables a process would take itself for a rank of the job.
@@ -23,8 +23,7 @@ POLL_SECONDS = 0.05
 
 
 def solve_here(request: Request, check: Callable[[], None]) -> Results:
-    rows, doubts, notes = _core.solve(*request, check)
-    return Results([read_row(row) for row in rows], doubts, notes)
+    return read_results(*_core.solve(*request, check))
 
 
 def serve(descriptor: int) -> None:

@@ -1,10 +1,14 @@
 """The results of a run, with their numbers as NumPy arrays."""
 import dataclasses
 import math
-from typing import Any
+import os
+import warnings
+from typing import Any, Optional, Union
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core, _display
 
 Reals = NDArray[np.float64]
 
@@ -30,6 +34,29 @@ class State:
     corners: NDArray[np.uint32]
     probes: Any
     quantities: dict[str, dict[str, Any]]
+    _function = b""  # the finite element function, in a form that can be pickled
+
+    def at(self, points: ArrayLike, unknown: str = "") -> Reals:
+        """The finite element function at any points, or NaN for those outside the domain.
+
+        In 1D a point is a number. Otherwise the last axis of `points` has the coordinates, and the
+        result has the shape of the other axes. With several `Unknowns`, name one.
+        """
+        if "_evaluator" not in vars(self):
+            self._evaluator = _core.Function(self._function)
+        dimension = self._evaluator.dimension
+        given = np.asarray(points, float)
+        if dimension == 1 and (given.ndim < 2 or given.shape[-1] != 1):
+            given = given[..., np.newaxis]
+        if given.shape[-1:] != (dimension,):
+            raise ValueError(f"each point needs {dimension} coordinates along the last axis, but "
+                             f"the shape is {given.shape}")
+        values = np.asarray(self._evaluator.at(given.ravel(), unknown))
+        result: Reals = values.reshape(given.shape[:-1])[()]
+        return result
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_evaluator"}
 
     @property
     def fluxes(self) -> dict[str, Any]:
@@ -51,9 +78,15 @@ class State:
 
 @dataclasses.dataclass(eq=False, repr=False)
 class Snapshot(State):
-    """A transient solve at one of its output times. It has `time`, and all that a State has."""
+    """A transient solve at one of its output times. Beside a State's, it has these attributes:
+
+    Attributes:
+        time: The output time.
+        lines: As a Row has them.
+    """
 
     time: float
+    lines: dict[str, dict[str, Reals]] = dataclasses.field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Snapshot at t = {self.time}>"
@@ -84,13 +117,14 @@ class Unknown:
 
 @dataclasses.dataclass(eq=False, repr=False)
 class Row(State):
-    """One solve: one eps, method and mesh. In time, all but `history` is for the end.
+    """One solve of a run. In time, all but `history` is for the end.
 
-    ``row["L2"]`` is the number in a column of results.csv. Beside all that a State has:
+    ``row["L2"]`` is the number in a column of results.csv, and ``row["Da"]`` the value of a swept
+    constant. Beside all that a State has:
 
     Attributes:
         columns: The text of each column.
-        lines: For each of the `Lines`, its arrays "distance", "x", "y", "z" and "u".
+        lines: For each of the `Lines`, in their order, the arrays "distance", "x", "y", "z", "u".
         history: The output times that were reached, in order. Empty for a steady problem.
         unknowns: The columns of each of the `Unknowns`. Of those in which they differ, the row
             itself has only the sum of "unknowns", and the largest "estimate" and count of steps.
@@ -131,8 +165,38 @@ class Row(State):
         """The time of each snapshot in `history`."""
         return np.array([snapshot.time for snapshot in self.history], float)
 
+    def at(self, points: ArrayLike, unknown: str = "", time: Optional[float] = None) -> Reals:
+        """Like `State.at`, at the end or at `time`, which must be one of `times`."""
+        return State.at(self._state_at(time), points, unknown)
+
+    def plot(self, unknown: str = "", time: Optional[float] = None) -> Any:
+        """A Matplotlib figure of each unknown, or of one.
+
+        It has curves in 1D, for a few times unless `time` is given. Otherwise it has a colour map,
+        in 3D of the middle slice in z.
+        """
+        state = self._state_at(time)
+        if not state.solution:
+            raise ValueError("there is no solution: the solve has failed, or Output/Solutions is "
+                             "false")
+        if unknown and (self.unknowns or unknown != "u"):
+            self.unknown(unknown)  # which refuses a wrong name
+        return _display.figure(self, state, [unknown] if unknown else [*self.unknowns] or ["u"])
+
+    def _state_at(self, time: Optional[float]) -> State:
+        if time is None:
+            return self
+        nearest = min(self.history, key=lambda state: abs(state.time - time), default=None)
+        if nearest is None or not math.isclose(nearest.time, time, rel_tol=1e-12):
+            raise ValueError(f"{time} is not among Time/Outputs, of which the run has reached "
+                             f"{self.times}")
+        return nearest
+
     def __repr__(self) -> str:
         return f"<Row of {self.method} on {self.columns['cells']} cells: {self.status}>"
+
+    def _repr_html_(self) -> str:
+        return _display.row_table(self)
 
 
 @dataclasses.dataclass(eq=False)
@@ -140,7 +204,7 @@ class Results:
     """All that a run has found.
 
     Attributes:
-        rows: The solves, by eps, then by method, then by mesh.
+        rows: The solves, by eps, then by the swept constants, then by method, then by mesh.
         warnings: Doubts about the numbers.
         notes: Help in reading them.
     """
@@ -148,6 +212,7 @@ class Results:
     rows: list[Row]
     warnings: list[str]
     notes: list[str]
+    _journal: tuple[bytes, ...] = dataclasses.field(default=(), repr=False)
 
     def __getitem__(self, column: str) -> Reals:
         """A column's numbers in all rows."""
@@ -157,6 +222,18 @@ class Results:
     def ok(self) -> bool:
         """Whether every row is."""
         return all(row.ok for row in self.rows)
+
+    def save(self, folder: Union[str, "os.PathLike[str]"]) -> None:
+        """Writes all that the program would, the report too, without solving again.
+
+        Like the program, it replaces only the files of earlier runs, and raises InputError for a
+        folder where it would have to replace others. Mesh and data files must still be in place.
+        """
+        for trouble in _core.save(list(self._journal), os.fsencode(folder)):
+            warnings.warn(trouble, stacklevel=2)
+
+    def _repr_html_(self) -> str:
+        return _display.results_table(self)
 
 
 def _arrays(buffers: dict[str, Any]) -> dict[str, Reals]:
@@ -175,9 +252,21 @@ def _state(given: dict[str, Any]) -> dict[str, Any]:
                 quantities=quantities)
 
 
-def read_row(given: dict[str, Any]) -> Row:
-    """From the plain dictionary that the compiled module returns."""
-    return Row(**_state(given), columns=given["columns"],
-               lines={name: _arrays(line) for name, line in given["lines"].items()},
-               history=[Snapshot(**_state(state), time=time) for time, state in given["history"]],
-               unknowns={name: Unknown(own["columns"]) for name, own in given["unknowns"].items()})
+def _row(given: dict[str, Any]) -> Row:
+    def lines(state: dict[str, Any]) -> dict[str, dict[str, Reals]]:
+        names = given["line_names"] or state["lines"]  # a run that stops early has none at its end
+        return {name: _arrays(state["lines"][name]) for name in names}
+
+    row = Row(**_state(given), columns=given["columns"], lines=lines(given), history=[],
+              unknowns={name: Unknown(own["columns"]) for name, own in given["unknowns"].items()})
+    row._function = given["function"]
+    for time, state in given["history"]:
+        row.history.append(Snapshot(**_state(state), time=time, lines=lines(state)))
+        row.history[-1]._function = state["function"]
+    return row
+
+
+def read_results(rows: list[dict[str, Any]], doubts: list[str], notes: list[str],
+                 journal: list[bytes]) -> Results:
+    """From the plain values that the compiled module returns."""
+    return Results([_row(row) for row in rows], doubts, notes, tuple(journal))

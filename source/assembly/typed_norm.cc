@@ -82,7 +82,7 @@ auto TypedNorm<dim>::checked_form(const Equation<dim> &equation, const Point<dim
                                   double h) const -> QuadraticForm {
   const auto refuse = [&](const std::string &cause) {
     formula.entry().reject("is no inner product: " + in_quotes(formula.entry().text) + " " + cause +
-                           " at " + point_text(x) + equation.for_epsilon());
+                           " at " + point_text(x) + equation.for_variant());
   };
   const Coefficients<dim> k = equation.linearised_at(position_of(x), {equation.typical()});
   const Arguments arguments = arguments_for(x, h);

@@ -88,7 +88,7 @@ Equation<dim> Equation<dim>::with_added_diffusion(double more) const {
 
 template <int dim>
 Equation<dim> Equation<dim>::initial_projection() const {
-  Data projection{data.domain, data.scope, data.for_epsilon};
+  Data projection{data.domain, data.scope, data.for_variant};
   projection.scope.time = 0;
   projection.scale = data.scale;
   const auto field = [&](const Entry &entry) {

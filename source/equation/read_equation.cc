@@ -46,7 +46,10 @@ public:
       : settings(settings), given(settings.problem.equations[scope.own]), scope(scope),
         domain(*shared), data{std::move(shared), scope} {
     if (settings.problem.uses_epsilon)
-      data.for_epsilon = " for eps = " + rounded_text(scope.at("eps"), 6);
+      data.for_variant = " for eps = " + rounded_text(scope.at("eps"), 6);
+    if (!settings.problem.swept.empty())
+      data.for_variant +=
+          (data.for_variant.empty() ? " for " : ", ") + swept_text(settings.problem.swept);
     data.is_conservative = given.is_conservative;
   }
 

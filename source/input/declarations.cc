@@ -43,6 +43,9 @@ std::vector<Declaration> declarations(const Vocabulary &vocabulary) {
        "A list of values for `eps`. With 0, errors are measured against the reduced solution."},
       {"Problem", "Constants", "",
        "Names for use in expressions, as in `k=2, s=sqrt(eps)`. Each may use those before it."},
+      {"Problem", "Sweep", "",
+       "Constants to vary, as in `Da: 0.1, 1, 10; Pe: 10 ... 1e4 by 7 factors`. Every combination "
+       "is solved. A range may also go `by n steps`."},
       {"Problem", "Definitions", "",
        "`name: formula`, joined by `;`, for use in other formulas. Each may hold what those may, "
        "and the definitions before it."},

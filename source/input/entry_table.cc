@@ -3,6 +3,8 @@
 #include <layerfem/input/text.h>
 #include <layerfem/input/text_file.h>
 
+#include <functional>
+
 namespace layerfem {
 
 EntryTable::EntryTable(const Vocabulary &vocabulary, const std::string &file_name)
@@ -111,6 +113,34 @@ void EntryTable::set(const std::string &section, const std::string &key, const s
                  ": a parameter file cannot hold a value with #, a line break or a last \\");
   entries[given.name] = given;
   sets_an_entry = true;
+}
+
+void EntryTable::set_constant(const std::string &name, const std::string &value,
+                              const std::string &place) {
+  const Entry all = entries.at("Problem/Constants");
+  const Entry single{name, place, all.name + "/" + printable(name)};
+  if (!is_identifier(name) || split(value, ',').size() != 1)
+    single.reject("needs the name of one constant, and one value");
+  auto items = split(all.text, ',');
+  items.erase(std::remove(items.begin(), items.end(), ""), items.end());
+  const auto first_with = [&](const auto &part_of) {
+    return std::find_if(items.begin(), items.end(), [&](const std::string &item) {
+      std::string words = " " + part_of(item) + " ";
+      std::replace_if(words.begin(), words.end(), std::not_fn(is_name_letter), ' ');
+      return words.find(" " + name + " ") != std::string::npos;
+    });
+  };
+  auto own = first_with([](const std::string &item) { return item.substr(0, item.find('=')); });
+  // A new number comes first. A new formula may need the others, and only precedes its first use.
+  if (own == items.end())
+    own = items.insert(value.find_first_not_of(" 0123456789.eE+-") == std::string::npos
+                           ? items.begin()
+                           : first_with(trimmed),
+                       "");
+  *own = name + " = " + trimmed(value);
+  already_set.erase(all.name);
+  set("Problem", "Constants", joined(items, ", "), all.is_default ? place : all.place, {});
+  constants.push_back(single);
 }
 
 } // namespace layerfem

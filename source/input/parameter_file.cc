@@ -163,9 +163,15 @@ private:
     const auto equals = assignment.find('=');
     if (equals == std::string::npos || equals < slash)
       throw InputError("--set: " + in_quotes(assignment) + " is not \"Section/Key=value\"");
-    result.entries.set(result.entries.section_named(trimmed(assignment.substr(0, slash)), "--set"),
-                       trimmed(assignment.substr(slash + 1, equals - slash - 1)),
-                       assignment.substr(equals + 1), "--set", {});
+    const std::string section =
+        result.entries.section_named(trimmed(assignment.substr(0, slash)), "--set");
+    const std::string key = trimmed(assignment.substr(slash + 1, equals - slash - 1));
+    const std::string value = assignment.substr(equals + 1);
+    if (const auto inner = key.find('/'); section == "Problem" && inner != std::string::npos &&
+                                          folded(key.substr(0, inner)) == "constants")
+      result.entries.set_constant(trimmed(key.substr(inner + 1)), value, "--set");
+    else
+      result.entries.set(section, key, value, "--set", {});
   }
 
   ParameterFile &result;

@@ -54,8 +54,7 @@ std::string parameter_manual(const Vocabulary &vocabulary) {
   page << "# Parameters\n\n"
           "`layerfem --print-parameters markdown` writes this page. [Input](input.md) describes "
           "the file format,\nand [Formulas](formulas.md) the expressions. A run solves every "
-          "combination of `Epsilon`, "
-          "`Methods` and `Cells`.\n";
+          "combination of `Epsilon`, `Sweep`, `Methods` and `Cells`.\n";
   std::string section;
   for (const auto &declaration : declarations(vocabulary)) {
     if (declaration.section != section) {

@@ -66,7 +66,7 @@ std::vector<double> box_nodes(const System<dim> &system, const MeshSettings &set
   if (const auto same = std::adjacent_find(nodes.begin(), nodes.end(), std::greater_equal<>());
       same != nodes.end())
     settings.cells_entry.reject(
-        "with " + std::to_string(cells) + " cells" + system[0].for_epsilon() + ", nodes near " +
+        "with " + std::to_string(cells) + " cells" + system[0].for_variant() + ", nodes near " +
         coordinate_names(dim)[direction] + " = " + rounded_text(*same) +
         " are closer than numbers resolve. Use fewer cells, or move the layer to 0.");
   return nodes;

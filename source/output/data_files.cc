@@ -33,7 +33,17 @@ std::string time_field(std::optional<double> time) {
 
 /// The fields that tell a solve apart.
 std::string solve_fields(const ResultRow &result) {
-  return result.method + "," + real(result.epsilon) + "," + count(result.cells);
+  std::string fields = result.method + "," + real(result.epsilon) + "," + count(result.cells);
+  for (const SweptValue &swept : result.swept)
+    fields += "," + exact_text(swept.value);
+  return fields;
+}
+
+std::string solve_columns(const Settings &settings) {
+  std::string columns = "method,epsilon,cells,";
+  for (const std::string &name : settings.problem.sweep.names())
+    columns += name + ",";
+  return columns;
 }
 
 } // namespace
@@ -54,6 +64,8 @@ std::vector<std::string> result_columns(const Settings &settings) {
       added += '_';
     columns.push_back(added);
   }
+  for (const std::string &name : settings.problem.sweep.names())
+    columns.push_back(name);
   return columns;
 }
 
@@ -70,6 +82,8 @@ std::vector<std::string> result_fields(const ResultRow &result, const std::strin
                  count(result.nonlinear_steps), count(result.time_steps)});
   if (!result.unknown.empty())
     fields.push_back(result.unknown);
+  for (const SweptValue &swept : result.swept)
+    fields.push_back(exact_text(swept.value));
   return fields;
 }
 
@@ -79,7 +93,7 @@ std::string result_line(ResultRow result, const std::string &solution) {
 }
 
 std::string probe_header(const Settings &settings) {
-  return "method,epsilon,cells," + place_and_unknowns(settings.problem) +
+  return solve_columns(settings) + place_and_unknowns(settings.problem) +
          (settings.time.is_on() ? ",time\n" : "\n");
 }
 
@@ -97,8 +111,7 @@ std::string probe_lines(const ResultRows &rows, std::optional<double> time) {
 }
 
 std::string quantity_header(const Settings &settings) {
-  return std::string("method,epsilon,cells,quantity,name,value") +
-         (settings.time.is_on() ? ",time" : "") +
+  return solve_columns(settings) + "quantity,name,value" + (settings.time.is_on() ? ",time" : "") +
          (settings.problem.has_names ? ",unknown\n" : "\n");
 }
 
@@ -117,11 +130,12 @@ std::string quantity_lines(const ResultRows &rows, std::optional<double> time) {
   return text;
 }
 
-std::string sample_header(const Settings &settings) {
-  return "method,epsilon,cells,name,distance," + place_and_unknowns(settings.problem) + "\n";
+std::string sample_header(const Settings &settings, bool has_time) {
+  return solve_columns(settings) + "name,distance," + place_and_unknowns(settings.problem) +
+         (has_time ? ",time\n" : "\n");
 }
 
-std::string sample_lines(const ResultRows &rows) {
+std::string sample_lines(const ResultRows &rows, std::optional<double> time) {
   std::string text;
   for (std::size_t line = 0; line < rows[0].lines.size(); ++line)
     for (std::size_t i = 0; i < rows[0].lines[line].points.size(); ++i) {
@@ -130,7 +144,7 @@ std::string sample_lines(const ResultRows &rows) {
         text += "," + finite(value);
       for (std::size_t k = 1; k < rows.size(); ++k)
         text += "," + finite(rows[k].lines[line].points[i].back());
-      text += "\n";
+      text += time_field(time) + "\n";
     }
   return text;
 }

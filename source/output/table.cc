@@ -46,6 +46,12 @@ std::vector<Column> table_columns(const Settings &settings) {
   if (!has_table_per_epsilon(settings) && settings.problem.epsilons.size() > 1)
     columns.push_back({"eps", Kind::number, widest(settings.problem.epsilons, exact_text, 3),
                        [](const ResultRow &result) { return exact_text(result.epsilon); }});
+  for (std::size_t k = 0; k < settings.problem.sweep.constants.size(); ++k) {
+    const auto &values = settings.problem.sweep.constants[k];
+    columns.push_back({values[0].name, Kind::number,
+                       widest(values, std::mem_fn(&SweptValue::text), values[0].name.size()),
+                       [k](const ResultRow &result) { return result.swept[k].text; }});
+  }
   columns.push_back({"method", Kind::text, widest(settings.discretization.methods, trimmed, 6),
                      [](const ResultRow &result) { return result.method; }});
   if (settings.problem.has_names)

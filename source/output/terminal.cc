@@ -32,9 +32,9 @@ std::string afterword(const ResultRow &row, bool is_last_of_solve) {
 
 } // namespace
 
-Terminal::Terminal(const Settings &settings, bool quiet)
-    : columns(table_columns(settings)), per_epsilon(has_table_per_epsilon(settings)), quiet(quiet),
-      is_interactive(isatty(STDERR_FILENO) != 0) {}
+Terminal::Terminal(const Settings &settings, Verbosity verbosity)
+    : columns(table_columns(settings)), per_epsilon(has_table_per_epsilon(settings)),
+      verbosity(verbosity), is_interactive(isatty(STDERR_FILENO) != 0) {}
 
 void Terminal::erase_progress() {
   if (shows_progress)
@@ -44,13 +44,13 @@ void Terminal::erase_progress() {
 
 void Terminal::line(const std::string &text) {
   erase_progress();
-  if (!quiet)
+  if (verbosity == Verbosity::full)
     std::cout << text << std::endl;
 }
 
 void Terminal::progress(const std::string &text, bool is_long) {
   erase_progress();
-  if (quiet || !(is_interactive || is_long))
+  if (verbosity != Verbosity::full || !(is_interactive || is_long))
     return;
   std::cerr << text + (is_interactive ? "" : "\n");
   shows_progress = is_interactive;
@@ -79,13 +79,13 @@ void Terminal::rows(const ResultRows &solve) {
   for (const ResultRow &row : solve)
     line(aligned(shown, [&](const Column &column) { return column.text(row); }) +
          afterword(row, &row == &solve.back()));
-  if (quiet && !solve.back().is_ok())
+  if (verbosity == Verbosity::quiet && !solve.back().is_ok())
     std::cerr << first.label << ": " << solve.back().status() << '\n';
 }
 
 void Terminal::remark(const Remark &remark) {
   erase_progress();
-  if (remark.is_warning)
+  if (remark.is_warning && verbosity != Verbosity::silent)
     std::cerr << remark.line() << '\n';
   else
     line(remark.line());

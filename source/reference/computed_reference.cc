@@ -130,7 +130,7 @@ ComputedReference<dim> described(const Accurate<dim> &found, const System<dim> &
   result.remarks.push_back(
       {false, "errors are measured against a numerical reference solution, not an exact one." +
                   (dim == 1 ? ""
-                            : " Its own" + system[0].for_epsilon() + " is about " +
+                            : " Its own" + system[0].for_variant() + " is about " +
                                   (system.size() > 1
                                        ? rounded_text(estimate, 1) + " of each unknown's size"
                                        : rounded_text(estimate * sizes[0], 1)) +
@@ -172,7 +172,7 @@ ComputedReference<dim> numerical_reference(const System<dim> &system,
         throw; // the other ranks would wait for this one
       cause = cause_of_current_exception();
     }
-  const std::string text = "no reference solution could be computed" + system[0].for_epsilon() +
+  const std::string text = "no reference solution could be computed" + system[0].for_variant() +
                            " (" + cause + "), so the norms stay empty." +
                            (is_doubtful ? std::string(" The problem may ") +
                                               (system.is_nonlinear() ? "have none, or " : "") +

@@ -93,7 +93,7 @@ GivenSolution<dim> given_solution(const Equation<dim> &equation, const ProblemSe
                  condition.value.formula.evaluate(array_of(facet.centre))) > noticeable_gap * size)
       cause = "it misses the boundary condition at " + point_text(facet.centre);
   if (!cause.empty())
-    warnings.push_back(entry.message("does not solve the problem" + equation.for_epsilon() + ": " +
+    warnings.push_back(entry.message("does not solve the problem" + equation.for_variant() + ": " +
                                      cause + ". Errors are measured against it all the same."));
   return {Reference<dim>{std::move(u), Reference<dim>::given}, warnings};
 }

@@ -147,7 +147,7 @@ GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettin
   constexpr double most_gradient_gap = 1e-6;
   constexpr double most_noise = 1e-10;
   if (const auto jumps = u.jumps(least_jump * size); !jumps.empty()) {
-    warnings.push_back(entry.message("is not used" + equation.for_epsilon() +
+    warnings.push_back(entry.message("is not used" + equation.for_variant() +
                                      ": near x = " + rounded_text(jumps[0], 6) +
                                      " it jumps, or has a layer too "
                                      "thin to sample, so it does not solve the problem as typed."));
@@ -156,16 +156,16 @@ GivenSolution<1> given_solution(const Equation<1> &equation, const ProblemSettin
   if (const auto cause = defect(equation, u, own_slope, {equation, settings},
                                 {entry, equation.scope(), {"x"}}, std::max(accuracy, 1e-14));
       !cause.empty())
-    warnings.push_back(entry.message("does not solve the problem" + equation.for_epsilon() + ": " +
+    warnings.push_back(entry.message("does not solve the problem" + equation.for_variant() + ": " +
                                      cause + ". Errors are measured against it all the same."));
   else if (accuracy > most_noise)
-    warnings.push_back(entry.message("is noisy" + equation.for_epsilon() +
+    warnings.push_back(entry.message("is noisy" + equation.for_variant() +
                                      ", and good to only about " + rounded_text(accuracy) +
                                      " of its size."));
   if (has_gradient && largest_gap(slope.antiderivative(u(equation.domain().lower[0])), u) >
                           most_gradient_gap * size)
     warnings.push_back(given.exact_gradient.message("is not the gradient of the exact solution" +
-                                                    equation.for_epsilon() +
+                                                    equation.for_variant() +
                                                     ". It is used all the same."));
   return {Reference<1>{{u, slope}, Reference<1>::given}, warnings};
 }

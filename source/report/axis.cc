@@ -3,6 +3,8 @@
 #include <layerfem/input/text.h>
 #include <layerfem/output/escape.h>
 
+#include <boost/algorithm/string/replace.hpp>
+
 #include <algorithm>
 #include <limits>
 
@@ -105,7 +107,7 @@ double Axis::place(double value) const {
 }
 
 std::string Axis::title(const std::string &quantity) const {
-  std::string text = quantity;
+  std::string text = boost::replace_all_copy(quantity, "_", "\\_"); // which would begin a subscript
   if (origin != 0)
     text += (origin > 0 ? " − " : " + ") + exact_text(std::abs(origin));
   if (exponent != 0)
@@ -134,6 +136,34 @@ Extent range_around(const Extent &values, double size, double margin) {
   if (spare == 0 && values.low == values.high)
     spare = 1;
   return {std::max(values.low - spare, -most), std::min(values.high + spare, most)};
+}
+
+Extent colour_range(std::vector<double> values) {
+  constexpr double visible_share = 0.01, peak_share = 0.05, least_gain = 2;
+  constexpr double most_gain = 1e6; // beyond which the colours would show the solver's errors
+  values.erase(std::remove_if(values.begin(), values.end(),
+                              [](double value) { return !std::isfinite(value); }),
+               values.end());
+  if (values.empty())
+    return {};
+  std::sort(values.begin(), values.end());
+  const double background = values[values.size() / 2];
+  const Extent all{values.front(), values.back()};
+  Extent shown = all;
+  while (!is_constant(shown, 0)) {
+    const double width = shown.high - shown.low;
+    const auto standing_out = std::count_if(values.begin(), values.end(), [&](double value) {
+      return std::abs(value - background) > visible_share * width;
+    });
+    const auto peak =
+        static_cast<std::size_t>(std::ceil(peak_share * static_cast<double>(standing_out)));
+    const Extent bulk{values[peak], values[values.size() - 1 - peak]};
+    if (const double left = bulk.high - bulk.low;
+        left * least_gain > width || left * most_gain < all.high - all.low)
+      break;
+    shown = bulk;
+  }
+  return shown;
 }
 
 } // namespace layerfem::gnuplot

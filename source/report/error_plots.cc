@@ -26,13 +26,6 @@ Extent extent_of(const std::vector<Series> &series, int axis) {
   return extent;
 }
 
-std::string whole_decades(const std::string &axis, const Extent &extent) {
-  // gnuplot drops a tic that its rounding moves just outside the range.
-  const double slack = 1 + 1e-9;
-  return decades(axis, std::pow(10, std::floor(std::log10(extent.low / 1.1))) / slack,
-                 std::pow(10, std::ceil(std::log10(extent.high * 1.1))) * slack);
-}
-
 Script comparison(const std::string &name, const std::string &x_label, const std::string &y_label,
                   std::size_t curves) {
   const int key_rows = static_cast<int>(curves + 1) / 2;
@@ -122,17 +115,30 @@ std::string logarithmic_script(const std::string &name, const std::string &x_lab
   return script.text;
 }
 
-std::string rounds_script(const std::string &name, const Series &rounds, double tolerance) {
-  Script script = comparison(name, "unknowns", "estimate", 2);
+std::string rounds_script(const std::string &name, const Series &rounds,
+                          const std::array<double, 2> &result, double tolerance) {
+  Script script = comparison(name, "unknowns", "estimate", 3);
+  const auto visible = [](const std::array<double, 2> &point) {
+    return std::array{std::max(point[0], 1.0), std::max(point[1], 1e-17)};
+  };
+  // A round with no more unknowns than the one before belongs to a new start, or is a check.
   Polyline points;
-  for (const auto &[unknowns, estimate] : rounds.points)
-    points.push_back({std::max(unknowns, 1.0), std::max(estimate, 1e-17)});
+  for (const auto &round : rounds.points) {
+    if (!points.empty() && round[0] <= points.back()[0])
+      points.push_back({1, NAN}); // which lifts the pen
+    points.push_back(visible(round));
+  }
   Extent unknowns;
-  unknowns.include(points, 0);
+  unknowns.include(visible(result)[0]);
+  for (const auto &round : rounds.points)
+    unknowns.include(visible(round)[0]);
   Extent errors{tolerance / 1.5, tolerance};
   errors.include(points, 1);
+  errors.include(visible(result)[1]);
   script.add(whole_decades("x", unknowns) + "\n" + whole_decades("y", errors) + "\nset clip two");
   script.curve(points, marked_line(rounds.style) + titled(rounds.label));
+  script.curve({visible(result)},
+               " with points pt 6 ps 1.6 lw 2 lc rgb 'black'" + titled("result, checked"));
   script.curve({{unknowns.low / 20, tolerance}, {unknowns.high * 20, tolerance}},
                " with lines lw 1.1 lc rgb 'black'" + titled("Tolerance"));
   script.plot();

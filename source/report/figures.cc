@@ -2,6 +2,7 @@
 
 #include <layerfem/input/text.h>
 #include <layerfem/report/axis.h>
+#include <layerfem/report/sweep_figures.h>
 #include <layerfem/report/time_figures.h>
 
 #include <cfloat>
@@ -13,18 +14,23 @@ namespace {
 
 /// A sweep may have thousands of solves. These keep its report quick to make and to read.
 constexpr std::size_t most_solves_all_plotted = 12;
-constexpr std::size_t most_plotted_epsilons = 6;
+constexpr std::size_t most_plotted_variants = 6;
 constexpr std::size_t most_solution_plots = 24;
 
-/// Some of the values of eps, evenly spread from the first to the last.
-bool is_plotted_epsilon(const Settings &settings, std::size_t index) {
-  const std::size_t all = settings.problem.epsilons.size();
+bool is_plotted_variant(const Settings &settings, std::size_t variant) {
   const std::size_t shown = std::clamp<std::size_t>(
-      most_solution_plots / settings.discretization.methods.size(), 2, most_plotted_epsilons);
-  for (std::size_t k = 0; k < shown; ++k)
-    if (index == k * (all - 1) / (shown - 1))
-      return true;
-  return false;
+      most_solution_plots / settings.discretization.methods.size(), 2, most_plotted_variants);
+  return is_among(shown, variant, settings.problem.variants());
+}
+
+/// For the names of the figures that a variant's solves share.
+std::string variant_suffix(const ResultRow &row) {
+  return "-eps" + exact_text(row.epsilon) + swept_suffix(row.swept);
+}
+
+/// What such a figure's caption must add, since the table above it only tells eps.
+std::string for_swept(const ResultRow &row) {
+  return row.swept.empty() ? "" : ", for " + swept_text(row.swept);
 }
 
 double largest_magnitude(const ResultRow &result) {
@@ -80,21 +86,25 @@ struct Planner {
     return places.size() > 1 ? all : std::vector<Series>{};
   }
 
-  std::string epsilon_label(double epsilon) const {
-    return report.settings.problem.uses_epsilon ? "ε = " + exact_text(epsilon) + ", " : "";
+  std::string variant_label(const ResultRow &row) const {
+    return (report.settings.problem.uses_epsilon ? "ε = " + exact_text(row.epsilon) + ", " : "") +
+           (row.swept.empty() ? "" : swept_text(row.swept) + ", ");
   }
 
-  void add_convergence(double epsilon, std::size_t norm, const std::string &norm_name) {
+  // The plots of a variant's errors take its first row.
+
+  void add_convergence(const ResultRow &first, std::size_t norm, const std::string &norm_name) {
     const auto series = errors(norm, [&](const ResultRow &result) {
-      return result.epsilon == epsilon ? result.cells.value_or(0) : 0;
+      return result.variant == first.variant ? result.cells.value_or(0) : 0;
     });
-    const std::string name =
-        "convergence-" + norm_name + "-eps" + exact_text(epsilon) + of_unknown("-");
+    const std::string name = "convergence-" + norm_name + variant_suffix(first) + of_unknown("-");
     if (!series.empty())
       figures.push_back(
-          {name, "Convergence" + of_unknown(" of ") + " in the norm " + norm_name + ".", epsilon,
-           false, convergence_script(name, norm_name, series, report.settings.problem.dimension),
-           ""});
+          {name,
+           "Convergence" + of_unknown(" of ") + " in the norm " + norm_name + for_swept(first) +
+               ".",
+           first.epsilon, false,
+           convergence_script(name, norm_name, series, report.settings.problem.dimension), ""});
   }
 
   void add_robustness(std::size_t norm, const std::string &norm_name) {
@@ -107,7 +117,7 @@ struct Planner {
   }
 
   /// Of the rounds that start from the finest mesh.
-  void add_residuals(double epsilon) {
+  void add_residuals(const ResultRow &first) {
     const Settings &settings = report.settings;
     const auto &norms = settings.errors.norms;
     const std::size_t optimal = std::find(norms.begin(), norms.end(), "optimal") - norms.begin();
@@ -119,62 +129,64 @@ struct Planner {
           if (const double value = !is_error                ? row.residual.value_or(0)
                                    : optimal < norms.size() ? row.errors[optimal].value_or(0)
                                                             : 0;
-              row.method == method && row.unknown == unknown && row.epsilon == epsilon &&
+              row.method == method && row.unknown == unknown && row.variant == first.variant &&
               row.mesh == settings.mesh.finest() && value > 0 && row.unknowns > 0.0)
             series.points.push_back({*row.unknowns, value});
         if (!series.points.empty())
           all.push_back(series);
       }
-    const std::string name = "rounds-eps" + exact_text(epsilon) + of_unknown("-");
+    const std::string name = "rounds" + variant_suffix(first) + of_unknown("-");
     if (!all.empty())
-      figures.push_back({name,
-                         "By round" + of_unknown(" for ") +
-                             ", the test norm of w, and the error in the norm optimal.",
-                         epsilon, false, logarithmic_script(name, "unknowns", "norm", all), ""});
+      figures.push_back(
+          {name,
+           "By round" + of_unknown(" for ") +
+               ", the test norm of w, and the error in the norm optimal" + for_swept(first) + ".",
+           first.epsilon, false, logarithmic_script(name, "unknowns", "norm", all), ""});
   }
 
-  void add_nodal_errors(double epsilon) {
+  void add_nodal_errors(const ResultRow &first) {
     const MeshSettings &mesh = report.settings.mesh;
     const std::size_t finest = mesh.finest();
     std::vector<Series> series;
     double size = HUGE_VAL; // the least of the methods', since an unstable one may blow up
     for (const auto &[index, plot] : report.plot_data)
       if (const ResultRow &result = report.results[index];
-          result.epsilon == epsilon && result.unknown == unknown && result.mesh == finest &&
+          result.variant == first.variant && result.unknown == unknown && result.mesh == finest &&
           plot.nodal_errors.size() > 1) {
         series.push_back(series_of(result.method));
         series.back().points = plot.nodal_errors;
         size = std::min(size, largest_magnitude(result));
       }
-    const std::string name = "nodal-errors-eps" + exact_text(epsilon) + of_unknown("-");
+    const std::string name = "nodal-errors" + variant_suffix(first) + of_unknown("-");
     if (series.size() > 1 && mesh.tolerance == 0 && mesh.rounds == 0)
       figures.push_back({name,
                          "Where each method errs" + of_unknown(" in ") + ": " +
-                             epsilon_label(epsilon) + mesh.cells[finest].text() +
+                             variant_label(first) + mesh.cells[finest].text() +
                              (mesh.file ? " refinements." : " cells."),
-                         epsilon, false, nodal_error_script(name, series, size), ""});
+                         first.epsilon, false, nodal_error_script(name, series, size), ""});
   }
 
   void add_errors() {
     const Settings &settings = report.settings;
     const auto norms = settings.errors.columns();
-    if (settings.mesh.solves() == 1)
+    if (settings.mesh.solves() == 1 && settings.problem.sweep.entry.text.empty())
       for (std::size_t norm = 0; norm < norms.size(); ++norm)
         add_robustness(norm, norms[norm]);
-    for (std::size_t i = 0; i < settings.problem.epsilons.size(); ++i) {
-      if (!is_plotted_epsilon(settings, i))
+    std::set<std::size_t> seen;
+    for (const ResultRow &row : report.results) {
+      if (!seen.insert(row.variant).second || !is_plotted_variant(settings, row.variant))
         continue;
       if (settings.mesh.rounds > 0)
-        add_residuals(settings.problem.epsilons[i]);
+        add_residuals(row);
       else if (settings.mesh.tolerance == 0)
         for (std::size_t norm = 0; norm < norms.size(); ++norm)
-          add_convergence(settings.problem.epsilons[i], norm, norms[norm]);
-      add_nodal_errors(settings.problem.epsilons[i]);
+          add_convergence(row, norm, norms[norm]);
+      add_nodal_errors(row);
     }
   }
 
   void add_solution(const ResultRow &result, const PlotData &plot) {
-    const std::string label = result.method + ", " + epsilon_label(result.epsilon);
+    const std::string label = result.method + ", " + variant_label(result);
     for (Figure &figure : time_figures(result, plot, series_of(result.method), label))
       figures.push_back(std::move(figure));
     const bool has_zoom = plot.panels.size() > 1;
@@ -192,7 +204,7 @@ struct Planner {
     if (!plot.panels[0].reduced.empty())
       caption += " w and θ solve the equation for ε = 0, from the inflow and from the outflow.";
     const double size = largest_magnitude(result);
-    caption += remark_on_constant(plot, size);
+    caption += remark_on_constant(plot, size) + remark_on_colours(plot);
     if (!result.is_ok())
       caption += " Failed: " + result.status() + ".";
     const std::string name = "solution-" + result.stem();
@@ -200,9 +212,7 @@ struct Planner {
                        solution_script(name, series_of(result.method), plot, size), ""});
     for (const SampledLine &line : result.lines)
       add_line(result, line, &line - result.lines.data() + 1);
-    if (!plot.adaptation.rounds.empty() || !plot.adaptation.edges.empty() ||
-        !plot.adaptation.cuts.empty())
-      add_adaptation(result, plot);
+    add_adaptation(result, plot);
   }
 
   /// All unknowns of the solve whose first row that is. Where their sizes differ much, each is
@@ -224,14 +234,13 @@ struct Planner {
         point[1] /= sizes[k];
     const std::string &cut = report.plot_data.at(first).map.cut_name;
     const std::string name = "unknowns-" + row.name;
-    figures.push_back({name,
-                       row.method + ", " + epsilon_label(row.epsilon) + "all unknowns" +
-                           (report.settings.time.is_on() ? " in the last state" : "") +
-                           (cut.empty() ? "." : ", on the cut at " + cut + "."),
-                       row.epsilon, false,
-                       curves_script(name, "x", is_scaled ? "share of the largest value" : "value",
-                                     curves, false),
-                       ""});
+    figures.push_back(
+        {name,
+         row.method + ", " + variant_label(row) + "all unknowns" +
+             (report.settings.time.is_on() ? " in the last state" : "") +
+             (cut.empty() ? "." : ", on the cut at " + cut + "."),
+         row.epsilon, false,
+         curves_script(name, "x", is_scaled ? "share of the largest value" : "value", curves), ""});
   }
 
   void add_line(const ResultRow &result, const SampledLine &line, std::size_t number) {
@@ -240,8 +249,7 @@ struct Planner {
     PlotData::Panel &panel = plot.panels.emplace_back();
     panel.axis_label = "distance along the line";
     panel.to = line.points.back().front();
-    for (const auto &point : line.points)
-      panel.solution.push_back({point.front(), point.back()});
+    panel.solution = curve_of(line);
     const auto place = [](const std::vector<double> &point) {
       std::vector<std::string> coordinates;
       for (std::size_t d = 1; d + 1 < point.size(); ++d)
@@ -251,7 +259,7 @@ struct Planner {
     const std::string name = "line" + std::to_string(number) + "-" + result.stem();
     figures.push_back(
         {name,
-         result.method + ", " + epsilon_label(result.epsilon) + "the line " + in_quotes(line.name) +
+         result.method + ", " + variant_label(result) + "the line " + in_quotes(line.name) +
              " from " + place(line.points.front()) + " to " + place(line.points.back()) + ".",
          result.epsilon, false,
          solution_script(name, series_of(result.method), plot, largest_magnitude(result)), ""});
@@ -260,17 +268,21 @@ struct Planner {
   void add_adaptation(const ResultRow &result, const PlotData &plot) {
     const auto add = [&](const std::string &kind, const std::string &caption, const auto &script) {
       const std::string name = kind + "-" + result.stem();
-      figures.push_back({name, result.method + ", " + epsilon_label(result.epsilon) + caption,
+      figures.push_back({name, result.method + ", " + variant_label(result) + caption,
                          result.epsilon, false, script(name), ""});
     };
     const PlotData::Adaptation &adaptation = plot.adaptation;
     Series series = series_of(result.method);
-    if (!adaptation.edges.empty())
+    const std::string slice =
+        report.settings.problem.dimension == 3 ? " on the middle slice in z." : ".";
+    const auto &views = adaptation.meshes;
+    if (!views.empty())
       add("mesh",
-          std::string("the adapted mesh") +
-              (report.settings.problem.dimension == 3 ? " on the middle slice in z." : ".") +
-              " Cells thinner than a line do not show.",
-          [&](const std::string &name) { return mesh_script(name, adaptation.edges, plot.map); });
+          "the adapted mesh" + slice + (views.size() > 1 ? " The ring marks the zoom." : ""),
+          [&](const std::string &name) { return mesh_script(name, views, 0); });
+    if (views.size() > 1)
+      add("zoom", "the cells at the steepest place" + slice + " The axes may differ in scale.",
+          [&](const std::string &name) { return mesh_script(name, views, 1); });
     PlotData cut;
     cut.unknown = plot.unknown;
     cut.panels = adaptation.cuts;
@@ -282,26 +294,27 @@ struct Planner {
       return;
     series.label = "rounds";
     series.points = adaptation.rounds;
-    add("rounds", "the estimate of each round. The last is the checked one, of the result.",
+    add("rounds", "the estimate of each round. Those beyond the result only check it.",
         [&](const std::string &name) {
-          return rounds_script(name, series, report.settings.mesh.tolerance);
+          return rounds_script(name, series,
+                               {result.unknowns.value_or(0), result.estimate.value_or(0)},
+                               report.settings.mesh.tolerance);
         });
   }
 };
 
 } // namespace
 
-bool is_plotted(const Settings &settings, std::size_t epsilon, std::size_t cells) {
-
+bool is_plotted(const Settings &settings, std::size_t variant, std::size_t cells) {
   return settings.output.report &&
          (settings.solves() <= most_solves_all_plotted ||
-          (is_plotted_epsilon(settings, epsilon) && cells == settings.mesh.finest()));
+          (is_plotted_variant(settings, variant) && cells == settings.mesh.finest()));
 }
 
 std::vector<Figure> plan_figures(const Report &report,
                                  const std::vector<std::string> &all_methods) {
   const Settings &settings = report.settings;
-  Planner planner{report, all_methods, {}};
+  Planner planner{report, all_methods, sweep_figures(report)};
   for (const EquationSettings &equation : settings.problem.equations) {
     planner.unknown = settings.problem.has_names ? equation.name : "";
     planner.add_errors();

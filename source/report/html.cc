@@ -85,10 +85,12 @@ std::string inline_svg(const Figure &figure) {
   return result;
 }
 
-std::string figures_html(const std::vector<Figure> &figures, const Table &table) {
+/// Those of a table, or without one those of the Sweep.
+std::string figures_html(const std::vector<Figure> &figures, const Table *table) {
   std::string html;
   for (const auto &figure : figures)
-    if (!figure.svg.empty() && (!table.epsilon || figure.epsilon == table.epsilon))
+    if (!figure.svg.empty() && figure.is_of_sweep == (table == nullptr) &&
+        (table == nullptr || !table->epsilon || figure.epsilon == table->epsilon))
       html += std::string("<figure") + (figure.is_wide ? " class=\"wide\">" : ">") +
               inline_svg(figure) + "<figcaption>" + xml_text(figure.caption) +
               "</figcaption></figure>\n";
@@ -113,6 +115,9 @@ std::string html_page(const Report &report, const std::vector<Figure> &figures) 
     page += std::string("<p class=\"") + (remark.is_warning ? "warning" : "note") + "\">" +
             xml_text(remark.line()) + "</p>\n";
 
+  if (!figures.empty() && figures[0].is_of_sweep)
+    page += "<details open><summary>Sweep</summary>\n" + figures_html(figures, nullptr) +
+            "</details>\n";
   for (const TextTable &table : quantity_tables(report.results))
     page += quantities_html(table);
   const auto tables = result_tables(report.settings, report.results);
@@ -123,7 +128,7 @@ std::string html_page(const Report &report, const std::vector<Figure> &figures) 
     page += std::string("<details") + (is_open ? " open" : "") + "><summary>" +
             (table.epsilon ? "ε = " + exact_text(*table.epsilon) : "Results") +
             (failed > 0 ? ": " + std::to_string(failed) + " failed" : "") + "</summary>\n" +
-            table_html(table) + figures_html(figures, table) + "</details>\n";
+            table_html(table) + figures_html(figures, &table) + "</details>\n";
   }
   return page + "</body>\n</html>\n";
 }

@@ -1,8 +1,24 @@
 #include <layerfem/report/plot_data.h>
 
+#include <layerfem/postprocess/result_row.h>
+
 #include <algorithm>
 
 namespace layerfem {
+
+Polyline curve_of(const SampledLine &line) {
+  Polyline curve;
+  for (const auto &point : line.points)
+    curve.push_back({point.front(), point.back()});
+  return curve;
+}
+
+bool is_among(std::size_t shown, std::size_t item, std::size_t all) {
+  for (std::size_t k = 0; k < shown; ++k)
+    if (item == k * (all - 1) / (shown - 1))
+      return true;
+  return false;
+}
 
 Polyline envelope(const Polyline &points) {
   if (points.size() <= 4 * static_cast<std::size_t>(strips))

@@ -36,7 +36,7 @@ void Script::image(const PlotData::Map &map, const Axis &x, const Axis &y, const
   text += "$map << END\n";
   for (std::size_t i = 0; i < map.values.size(); ++i) {
     const double fraction = std::round((cb.place(map.values[i]) - low) / span * 1e4) / 1e4;
-    text += (std::isfinite(fraction) ? rounded_text(fraction, 4) : "-1") +
+    text += (std::isfinite(fraction) ? rounded_text(std::clamp(fraction, 0.0, 1.0), 4) : "-1") +
             ((i + 1) % map.x.size() == 0 ? "\n" : " ");
   }
   text += "END\n";
@@ -99,6 +99,14 @@ std::string decades(const std::string &axis, double from, double to) {
   }
   return range(axis, from, to) + "set logscale " + axis + "\nset " + axis + "tics (" +
          joined(tics, ", ") + ")";
+}
+
+std::string whole_decades(const std::string &axis, const Extent &extent, double margin) {
+  // gnuplot drops a tic that its rounding moves just outside the range.
+  const double slack = 1 + 1e-9;
+  const double lowest = std::floor(std::log10(extent.low / margin));
+  const double highest = std::max(std::ceil(std::log10(extent.high * margin)), lowest + 1);
+  return decades(axis, std::pow(10, lowest) / slack, std::pow(10, highest) * slack);
 }
 
 } // namespace layerfem::gnuplot

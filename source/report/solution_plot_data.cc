@@ -85,7 +85,7 @@ PlotData plot_data_of(const Equation<dim> &equation, const Result<dim> &result,
     if (result.report.is_adapted)
       plot.adaptation = adaptation_of(equation.domain(), result, reference);
     if (equation.number() > 0) { // all unknowns share these
-      plot.adaptation.edges.clear();
+      plot.adaptation.meshes.clear();
       plot.adaptation.rounds.clear();
     }
   }

@@ -80,16 +80,14 @@ void draw_panel(Script &script, const Series &solution, const PlotData::Panel &p
 }
 
 /// Height over width. A long thin domain is stretched, so that it can be seen.
-double aspect_of(const PlotData::Map &map) {
+template <typename Rectangle>
+double aspect_of(const Rectangle &map) {
   return std::clamp((map.y.back() - map.y.front()) / (map.x.back() - map.x.front()), 0.2, 3.0);
 }
 
 /// In the colours of viridis, whose lightness rises evenly.
 void draw_map(Script &script, const PlotData::Map &map, const std::string &unknown, double size) {
-  Extent values;
-  for (const double value : map.values)
-    values.include(value);
-  const Extent colours = range_around(values, size, 0);
+  const Extent colours = range_around(colour_range(map.values), size, 0);
   const double aspect = aspect_of(map);
   const double width = std::min(map_width, frame_height / aspect);
   const double height = aspect * width;
@@ -119,14 +117,28 @@ void draw_map(Script &script, const PlotData::Map &map, const std::string &unkno
 
 } // namespace
 
-std::string mesh_script(const std::string &name, const Polyline &edges, const PlotData::Map &map) {
-  const double aspect = aspect_of(map);
+std::string remark_on_colours(const PlotData &plot) {
+  Extent all;
+  for (const double value : plot.map.values)
+    all.include(value);
+  const Extent shown = colour_range(plot.map.values);
+  return shown.low > all.low || shown.high < all.high
+             ? " A narrow peak lies beyond the colours: the map's values run from " +
+                   rounded_text(all.low) + " to " + rounded_text(all.high) + "."
+             : "";
+}
+
+std::string mesh_script(const std::string &name, const std::vector<PlotData::MeshView> &views,
+                        std::size_t number) {
+  const PlotData::MeshView &view = views[number];
+  const Polyline &edges = view.edges;
+  const double aspect = number == 0 ? aspect_of(view) : 1;
   const double width = std::min(panel_width + 60, (frame_height + 40) / aspect);
-  const Axis x("x", {map.x.front(), map.x.back()}, width);
-  const Axis y("y", {map.y.front(), map.y.back()}, aspect * width);
+  const Axis x("x", {view.x[0], view.x[1]}, width);
+  const Axis y("y", {view.y[0], view.y[1]}, aspect * width);
   Script script(name, page_width / 2, page_height + 18);
   script.add("unset grid\nset border lc rgb '#bbbbbb'\nset tics out nomirror textcolor 'black'\n"
-             "set size ratio " +
+             "set clip two\nset size ratio " +
              rounded_text(aspect, 4) + "\n" + x.commands() + y.commands() + "set xlabel " +
              x.title("x") + "\nset ylabel " + y.title("y"));
   Polyline lines;
@@ -136,30 +148,48 @@ std::string mesh_script(const std::string &name, const Polyline &edges, const Pl
       lines.push_back({0, NAN}); // which lifts the pen
   }
   script.curve(lines, " with lines lw 0.35 lc rgb '#222222' notitle");
+  if (number + 1 < views.size()) {
+    const PlotData::MeshView &next = views[number + 1];
+    script.curve({{x.place((next.x[0] + next.x[1]) / 2), y.place((next.y[0] + next.y[1]) / 2)}},
+                 " with points pt 6 ps 2 lw 2" + colour(4) + " notitle");
+  }
   script.plot();
   return script.text;
 }
 
 std::string curves_script(const std::string &name, const std::string &x_label,
                           const std::string &y_label, const std::vector<Series> &curves,
-                          bool has_dots) {
-  Extent places;
-  Extent values;
-  for (const Series &curve : curves) {
-    places.include(curve.points, 0);
-    values.include(curve.points, 1);
-  }
-  const Axis x("x", places, panel_width);
-  const Axis y("y", range_around(values, std::max(-values.low, values.high), 0.06), frame_height);
+                          const CurveStyle &style) {
+  std::array<Extent, 2> extents;
+  for (const Series &curve : curves)
+    for (const int d : {0, 1})
+      extents[d].include(curve.points, d);
   Script script(name, page_width / 2, page_height + 18);
-  script.add("set key above Left reverse samplen 2\nset rmargin 3.5\n" + x.commands() +
-             y.commands() + "set xlabel " + x.title(x_label) + "\nset ylabel " + y.title(y_label));
+  script.add("set key above Left reverse samplen 2\nset rmargin 3.5");
+  std::array<std::optional<Axis>, 2> linear;
+  for (const int d : {0, 1}) {
+    const std::string axis = d == 0 ? "x" : "y";
+    const std::string &label = d == 0 ? x_label : y_label;
+    const Extent &values = extents[d];
+    if (d == 0 ? style.is_x_logarithmic : style.is_y_logarithmic) {
+      script.add(whole_decades(axis, values, 1));
+      script.add("set " + axis + "label " + gnuplot_string(label) + " noenhanced");
+      continue;
+    }
+    const Axis &own =
+        d == 0 ? linear[d].emplace(axis, values, panel_width)
+               : linear[d].emplace(axis,
+                                   range_around(values, std::max(-values.low, values.high), 0.06),
+                                   frame_height);
+    script.add(own.commands() + "set " + axis + "label " + own.title(label));
+  }
   for (Series curve : curves) {
     for (auto &point : curve.points)
-      point = {x.place(point[0]), y.place(point[1])};
+      for (const int d : {0, 1})
+        point[d] = linear[d] ? linear[d]->place(point[d]) : point[d];
     script.curve(curve.points,
-                 std::string(has_dots ? " with linespoints pt 7 ps 0.4" : " with lines") + " lw 2" +
-                     colour(curve.style) + titled(curve.label));
+                 std::string(style.has_dots ? " with linespoints pt 7 ps 0.4" : " with lines") +
+                     " lw 2" + colour(curve.style) + titled(curve.label));
   }
   script.plot();
   return script.text;

@@ -156,7 +156,12 @@ Statement statement_of(const Report &report) {
   for (const Definition &definition : problem.definitions)
     definitions.push_back({definition.name, definition.formula});
   add("Definitions", listed(definitions, ": "));
-  add("Constants", listed(problem.constants, " = "));
+  std::vector<NamedFormula> constants;
+  std::copy_if(
+      problem.constants.begin(), problem.constants.end(), std::back_inserter(constants),
+      [&](const NamedFormula &one) { return one.formula.name != problem.sweep.entry.name; });
+  add("Constants", listed(constants, " = "));
+  add("Sweep", problem.sweep.entry.text);
   std::vector<std::string> files;
   for (const std::filesystem::path path : paths_in(problem.data_entry.text))
     files.push_back(path.filename().string());

@@ -7,22 +7,36 @@
 namespace layerfem {
 namespace {
 
-/// As many as there are colours.
-constexpr std::size_t most_curves = 8;
 /// More dots would merge, and hide the curve.
 constexpr std::size_t most_dots = 50;
 
-std::vector<Series> profiles(const ResultRow &result, const PlotData &plot) {
-  std::vector<Series> curves;
-  const auto add = [&](const std::string &label, const PlotData &one) {
-    curves.push_back({label, curves.size(), one.panels[0].solution});
-  };
+/// The curve that `earlier_curve` finds for each time, if any, and then the last.
+template <typename Curve>
+std::vector<Series> at_times(const ResultRow &result, const PlotData &plot,
+                             const Curve &earlier_curve, const Polyline &last) {
+  std::vector<Series> all;
   for (const PlotData &earlier : plot.earlier)
-    add("t = " + rounded_text(earlier.time, 4), earlier);
-  add(result.is_last_good_state ? "last state"
-                                : "t = " + rounded_text(result.history.back().time, 4),
-      plot);
+    if (const Polyline points = earlier_curve(earlier); !points.empty())
+      all.push_back({"t = " + rounded_text(earlier.time, 4), 0, points});
+  all.push_back({result.is_last_good_state ? "last state"
+                                           : "t = " + rounded_text(result.history.back().time, 4),
+                 0, last});
+  std::vector<Series> curves;
+  for (std::size_t k = 0; k < all.size() && all.size() > 1; ++k)
+    if (is_among(most_curves, k, all.size()))
+      curves.push_back({all[k].label, curves.size(), all[k].points});
   return curves;
+}
+
+std::vector<Series> line_profiles(const ResultRow &result, const PlotData &plot,
+                                  const SampledLine &line) {
+  const auto of_that_name = [&](const PlotData &earlier) {
+    for (const PlotData::Curve &curve : earlier.lines)
+      if (curve.label == line.name)
+        return curve.points;
+    return Polyline();
+  };
+  return at_times(result, plot, of_that_name, curve_of(line));
 }
 
 template <typename Value>
@@ -72,14 +86,19 @@ std::vector<Figure> time_figures(const ResultRow &result, const PlotData &plot,
     const std::string name = kind + "-" + result.stem();
     if (!curves.empty())
       figures.push_back({name, label + caption, result.epsilon, false,
-                         curves_script(name, x_label, y_label, curves, has_dots), ""});
+                         curves_script(name, x_label, y_label, curves, {has_dots}), ""});
   };
   const bool has_maps = !plot.map.values.empty();
-  if (!plot.earlier.empty())
-    add("profiles",
-        plot.unknown + " at several times" +
-            (has_maps ? ", on the cut at " + plot.map.cut_name : "") + ".",
-        "x", plot.unknown, profiles(result, plot), false);
+  const auto profile = [](const PlotData &one) { return one.panels[0].solution; };
+  add("profiles",
+      plot.unknown + " at several times" +
+          (has_maps ? ", on the cut at " + plot.map.cut_name : "") + ".",
+      "x", plot.unknown, at_times(result, plot, profile, profile(plot)), false);
+  for (std::size_t i = 0; i < result.lines.size(); ++i)
+    add("line" + std::to_string(i + 1) + "-times",
+        "the line " + in_quotes(result.lines[i].name) + " at several times.",
+        "distance along the line", plot.unknown, line_profiles(result, plot, result.lines[i]),
+        false);
   const bool has_dots = result.history.size() <= most_dots;
   add("probes", "the probes at the output times.", "t", plot.unknown, probe_histories(result),
       has_dots);
@@ -96,7 +115,8 @@ std::vector<Figure> time_figures(const ResultRow &result, const PlotData &plot,
       size = std::max(size, std::abs(value));
     figures.push_back({name,
                        label + plot.unknown + " at t = " + rounded_text(earlier.time, 6) +
-                           ". Right: the cut at " + earlier.map.cut_name + ".",
+                           ". Right: the cut at " + earlier.map.cut_name + "." +
+                           remark_on_colours(earlier),
                        result.epsilon, true, solution_script(name, method, earlier, size), ""});
   }
   return figures;

@@ -3,6 +3,7 @@
 #include <layerfem/runtime/communicator.h>
 #include <layerfem/runtime/control_groups.h>
 #include <layerfem/runtime/interrupt.h>
+#include <layerfem/runtime/workers.h>
 
 #include <deal.II/base/mpi.h>
 
@@ -32,7 +33,7 @@ unsigned thread_count() {
   for (const char *name : {"OMP_NUM_THREADS", "DEAL_II_NUM_THREADS"})
     if (const char *text = std::getenv(name); text != nullptr && std::atol(text) > 0)
       count = std::min(count, std::atol(text));
-  return count;
+  return std::max(count / sharing_processes(), 1L);
 }
 
 void run_chunks(unsigned cells, unsigned chunk_size, unsigned lanes, const ChunkAction &work,

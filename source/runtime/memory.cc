@@ -1,6 +1,7 @@
 #include <layerfem/runtime/memory.h>
 
 #include <layerfem/runtime/control_groups.h>
+#include <layerfem/runtime/workers.h>
 
 #include <malloc.h>
 #include <sys/mman.h>
@@ -27,7 +28,7 @@ double memory_at_hand() {
       static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGE_SIZE));
   if (rlimit limit{}; getrlimit(RLIMIT_AS, &limit) == 0)
     bytes = std::min(bytes, static_cast<double>(limit.rlim_cur));
-  return std::min(bytes, own_group_limits().bytes);
+  return std::min(bytes, own_group_limits().bytes) / sharing_processes();
 }
 
 void take_over_heap() {

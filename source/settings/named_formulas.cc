@@ -6,6 +6,14 @@
 
 namespace layerfem {
 
+void check_new_name(const Entry &entry, const std::string &name,
+                    const std::vector<std::string> &taken) {
+  if (!is_identifier(name) || name.size() > 40)
+    entry.reject(in_quotes(name) + " is not a name of up to 40 letters, digits and _");
+  if (is_reserved(name) || std::count(taken.begin(), taken.end(), name) > 0)
+    entry.reject("the name " + in_quotes(name) + " is taken");
+}
+
 std::vector<NamedFormula> definitions(const Entry &entry, char separator, char sign,
                                       std::vector<std::string> taken) {
   std::vector<NamedFormula> result;
@@ -17,10 +25,7 @@ std::vector<NamedFormula> definitions(const Entry &entry, char separator, char s
       if (at == std::string::npos)
         entry.reject(in_quotes(item.text) + " is not \"name" + sign +
                      " value\". Write decimals with a point, not a comma.");
-      if (!is_identifier(name) || name.size() > 40)
-        entry.reject(in_quotes(name) + " is not a name of up to 40 letters, digits and _");
-      if (is_reserved(name) || std::count(taken.begin(), taken.end(), name) > 0)
-        entry.reject("the name " + in_quotes(name) + " is taken");
+      check_new_name(entry, name, taken);
       taken.push_back(name);
       result.push_back({name, entry.part(trimmed(item.text.substr(at + 1)))});
     });

@@ -1,6 +1,7 @@
 #include <layerfem/settings/settings.h>
 
 #include <layerfem/data/data_file.h>
+#include <layerfem/formula/formula_text.h>
 #include <layerfem/input/checksum.h>
 #include <layerfem/input/limits.h>
 #include <layerfem/input/parameter_file.h>
@@ -26,14 +27,72 @@ Enumeration enumerator(const Entry &entry, const std::vector<std::string> &names
       std::find(names.begin(), names.end(), choice(entry, names, kind)) - names.begin());
 }
 
-bool mentions_epsilon(const std::map<std::string, std::string> &values) {
-  for (const auto &[name, value] : values) {
-    const std::string text = " " + folded(name == "Problem/Data" ? "" : value);
-    for (auto at = text.find("eps"); at != std::string::npos; at = text.find("eps", at + 1))
-      if (!is_name_letter(text[at - 1]) && !is_name_letter(text[at + 3]))
-        return true;
+bool is_in_a_formula(const std::string &name, const EntryTable &file,
+                     const ProblemSettings &problem) {
+  std::string all;
+  for (const auto &[entry, value] : file.values())
+    if (entry != "Problem/Constants" && entry != "Problem/Sweep" &&
+        !is_path_key(entry.substr(entry.rfind('/') + 1)))
+      all += value + " ";
+  std::vector<std::string> names{"eps"};
+  for (const NamedFormula &constant : problem.constants) {
+    all += constant.formula.text + " ";
+    names.push_back(constant.name);
   }
-  return false;
+  const auto words = formula_words(all);
+  return std::any_of(words.begin(), words.end(), [&](const std::string &word) {
+    const std::string *meant = declared_name(word, names);
+    return meant != nullptr && *meant == name;
+  });
+}
+
+/// A misspelt name would else leave the constant as it was, without a word.
+void warn_of_idle_constants(const EntryTable &file, Settings &settings) {
+  const ProblemSettings &problem = settings.problem;
+  const auto warn = [&](const Entry &entry, const std::string &name) {
+    if (!is_in_a_formula(name, file, problem))
+      settings.warnings.push_back(
+          entry.message("has no effect, since no formula uses " + name + "."));
+  };
+  const auto swept = problem.sweep.names();
+  for (const std::string &name : swept)
+    warn(problem.sweep.entry, name);
+  for (const Entry &single : file.single_constants())
+    if (std::count(swept.begin(), swept.end(), single.text) > 0)
+      settings.warnings.push_back(
+          single.message("has no effect, since Sweep varies " + single.text + "."));
+    else
+      warn(single, single.text);
+  if (const Entry &given = file["Problem/Epsilon"]; given.text != file.default_of(given.name).text)
+    warn(given, "eps");
+  else if (problem.epsilons.size() > 1)
+    warn(problem.sweep.entry, "eps");
+}
+
+/// A constant keeps its place, so that those after it follow. A new one comes first.
+void set_constants(ProblemSettings &problem, const SweptValues &values) {
+  auto &all = problem.constants;
+  for (const SweptValue &swept : values) {
+    auto own = std::find_if(all.begin(), all.end(),
+                            [&](const auto &one) { return one.name == swept.name; });
+    if (own == all.end())
+      own = all.insert(all.begin(), {swept.name, {}});
+    own->formula = problem.sweep.entry.part(exact_text(swept.value));
+  }
+  problem.swept = values;
+}
+
+void take_epsilons_from_sweep(ProblemSettings &problem) {
+  auto &all = problem.sweep.constants;
+  const auto eps =
+      std::find_if(all.begin(), all.end(), [](const auto &one) { return one[0].name == "eps"; });
+  if (eps == all.end())
+    return;
+  std::vector<double> values;
+  for (const SweptValue &one : *eps)
+    values.push_back(non_negative_number(problem.sweep.entry.part(exact_text(one.value))));
+  problem.epsilons = values;
+  all.erase(eps);
 }
 
 /// Reads one entry after another, and goes on after a fault.
@@ -62,12 +121,15 @@ struct Reader {
     const bool has_constants = get("Problem/Constants", problem.constants, [&](const Entry &entry) {
       return definitions(entry, ',', '=', {});
     });
+    const bool has_sweep = get("Problem/Sweep", problem.sweep, read_sweep) &&
+                           faults.check([&] { take_epsilons_from_sweep(problem); });
+    set_constants(problem, problem.sweep.combination(0));
     problem.data_entry = file["Problem/Data"];
     const bool has_parts = get("Boundary/Parts", problem.parts, [](const Entry &entry) {
       return definitions(entry, ';', ':',
                          {"left", "right", "bottom", "top", "front", "back", "all"});
     });
-    return has_dimension && has_constants && has_parts;
+    return has_dimension && has_constants && has_sweep && has_parts;
   }
 
   /// After the constants and the data, whose names are taken. Returns whether the names are known.
@@ -314,6 +376,18 @@ std::vector<std::string> ErrorSettings::columns() const {
   return names;
 }
 
+Settings Settings::with_constants(const SweptValues &values) const {
+  Settings own = *this;
+  set_constants(own.problem, values);
+  own.problem.sweep = {};
+  Faults faults;
+  read_times(own, faults);
+  if (own.time.is_on() != time.is_on())
+    faults.add(time.end_entry.message("is 0 for only some values of the Sweep"));
+  faults.throw_if_any();
+  return own;
+}
+
 Settings read_settings(const InputFile &input, const std::vector<std::string> &overrides,
                        const Vocabulary &vocabulary, Faults &faults) {
   const auto [file, files] = read_parameter_file(input, overrides, vocabulary, faults);
@@ -335,7 +409,7 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
   reader.read(settings.output);
   const std::size_t cases = settings.solves();
   if (cases > limits::cases)
-    faults.add(file["Mesh/Cells"].message("with Epsilon and Methods this makes " +
+    faults.add(file["Mesh/Cells"].message("with Epsilon, Sweep and Methods this makes " +
                                           std::to_string(cases) + " solves; the limit is " +
                                           std::to_string(limits::cases)));
   if (!knows_names || !knows_unknowns || !knows_domain || !knows_data || cases > limits::cases)
@@ -360,10 +434,8 @@ Settings read_settings(const InputFile &input, const std::vector<std::string> &o
   if (file.is_empty())
     settings.warnings.push_back(input.name() +
                                 ": sets no entry, so the default problem is solved.");
-  settings.problem.uses_epsilon = mentions_epsilon(file.values());
-  if (const Entry &given = file["Problem/Epsilon"];
-      !settings.problem.uses_epsilon && given.text != file.default_of(given.name).text)
-    settings.warnings.push_back(given.message("has no effect, since no formula uses eps."));
+  settings.problem.uses_epsilon = is_in_a_formula("eps", file, settings.problem);
+  warn_of_idle_constants(file, settings);
   auto values = file.values();
   // The default Dirichlet values give way to a Neumann condition or a flux on `all`.
   if (!settings.problem.has_names)

@@ -104,18 +104,16 @@ std::string identity_of(const EntryTable &file) {
 
 } // namespace
 
-void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
+void read_times(Settings &settings, Faults &faults) {
   TimeSettings &time = settings.time;
   const Scope scope = fixed_constants(settings.problem);
-  time.end_entry = file["Time/End"];
-
   if (!faults.check([&] { time.end = duration(time.end_entry, scope); }))
     time.end = 1; // so that formulas with t have no faults of their own
   else if (time.is_on())
-    faults.check([&] { time.outputs = output_times(file["Time/Outputs"], time.end, scope); });
-  faults.check([&] { time.tolerance = proper_fraction(file["Time/Tolerance"]); });
+    faults.check([&] { time.outputs = output_times(time.outputs_entry, time.end, scope); });
+
   faults.check([&] {
-    const Entry &entry = file["Time/Step"];
+    const Entry &entry = time.step_entry;
     time.step = duration(entry, scope);
     if (time.step > 0 && time.end / time.step > limits::time_steps)
       entry.reject("makes more steps than the limit of " + rounded_text(limits::time_steps));
@@ -123,6 +121,15 @@ void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
       entry.reject("cannot be fixed with a Mesh/Tolerance, which chooses the steps too");
   });
   faults.check([&] { check_tables(settings); });
+}
+
+void read_time(const EntryTable &file, Settings &settings, Faults &faults) {
+  TimeSettings &time = settings.time;
+  time.end_entry = file["Time/End"];
+  time.outputs_entry = file["Time/Outputs"];
+  time.step_entry = file["Time/Step"];
+  faults.check([&] { time.tolerance = proper_fraction(file["Time/Tolerance"]); });
+  read_times(settings, faults);
   warn_of_idle_entries(file, settings);
   settings.identity = identity_of(file);
 }

@@ -46,15 +46,15 @@ struct Job {
     if (!settings.time.is_on())
       flag.reject("is for a problem in time, and Time/End is 0");
     bool has_any = false;
-    for (const std::string &solve : solve_names(settings)) {
+    for_each_solve(settings, [&](const Settings &own, const std::string &solve) {
       folder->keep("solutions/" + solve);
       if (!folder->has(state_file(solve)))
-        continue;
+        return;
       has_any = true;
-      if (const auto obstacle = state_obstacle(settings, folder->kept_text(state_file(solve)));
+      if (const auto obstacle = state_obstacle(own, folder->kept_text(state_file(solve)));
           !obstacle.empty())
         flag.reject((folder->path() / state_file(solve)).string() + " " + obstacle + ".");
-    }
+    });
     if (!has_any)
       flag.reject(folder->path().string() +
                   " holds no saved state of these solves. A run saves one "
@@ -63,7 +63,10 @@ struct Job {
 
   bool run(bool quiet) {
     std::optional<Recorder> recorder;
-    on_first_rank([&] { recorder.emplace(stem, settings, *folder, quiet, seconds_of_reading); });
+    on_first_rank([&] {
+      recorder.emplace(stem, settings, *folder, quiet ? Verbosity::quiet : Verbosity::full,
+                       seconds_of_reading);
+    });
     const bool all_succeeded = study->run(recorder ? &*recorder : nullptr, settings.output.report);
     on_first_rank([&] { recorder->finish(names_of(vocabulary().methods)); });
     return all_succeeded && (!recorder || recorder->has_saved_all());

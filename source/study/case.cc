@@ -29,6 +29,7 @@
 #include <layerfem/study/history.h>
 #include <layerfem/study/last_solve.h>
 #include <layerfem/study/measurements.h>
+#include <layerfem/study/product_transfer.h>
 #include <layerfem/study/remarks.h>
 #include <layerfem/study/solve_name.h>
 
@@ -45,19 +46,7 @@ public:
         references(the_case.setup.references), rows(products.rows),
         forms(the_case.method.weak_forms(system, settings.discretization, the_case.size().n())),
         regimes(system.size()) {
-    ResultRow row;
-    row.method = the_case.method.name;
-    row.epsilon = the_case.setup.epsilon;
-    row.mesh = the_case.mesh;
-    row.round = the_case.round;
-    row.degree = degree_for(settings, the_case.method, the_case.size());
-    const SolveName name(settings, row.method, row.epsilon, the_case.size(), row.round);
-    row.name = name.file;
-    row.label = name.label;
-    row.errors.resize(settings.errors.columns().size());
-    row.rates.resize(row.errors.size());
-    for (const Equation<dim> &equation : system)
-      rows.emplace_back(row).unknown = equation.is_named() ? equation.name() : "";
+    rows = the_case.blank_rows();
   }
 
   CaseProducts run(const CaseProgress &progress, const Archive &archive) {
@@ -81,6 +70,8 @@ public:
       if (settings.output.solutions)
         products.grid = solution_grid(system, solved,
                                       has_references ? references : References<dim>(system.size()));
+      if (the_case.keeps_function)
+        products.function = packed(plain_function(system, solutions_of(solved)));
     } catch (const SolveFailure &failure) {
       set_all(&ResultRow::failure, std::string(failure.what()));
     } catch (const OutputError &) {
@@ -271,11 +262,9 @@ private:
     if (!the_case.is_plotted)
       return;
     const bool shows_limit = regimes[k].outflow_peclet > 1 && regimes[k].has_optimal_norm;
-    PlotData &plot = products.plots.emplace_back(
+    products.plots.push_back(
         plot_data_of(system[k], solved[k], reference(k),
                      shows_limit ? the_case.method.limit : Limit::true_solution));
-    if (history)
-      plot.earlier = std::move(history->plots[k]);
   }
 
   const Case<dim> &the_case;
@@ -296,12 +285,34 @@ private:
 } // namespace
 
 template <int dim>
+ResultRows Case<dim>::blank_rows() const {
+  ResultRow row;
+  row.method = method.name;
+  row.epsilon = setup.epsilon;
+  row.swept = settings.problem.swept;
+  row.variant = variant;
+  row.mesh = mesh;
+  row.round = round;
+  row.degree = degree_for(settings, method, size());
+  const SolveName name(settings, row.method, row.epsilon, size(), round);
+  row.name = name.file;
+  row.label = name.label;
+  row.errors.resize(settings.errors.columns().size());
+  row.rates.resize(row.errors.size());
+  ResultRows rows;
+  for (const Equation<dim> &equation : setup.system)
+    rows.emplace_back(row).unknown = equation.is_named() ? equation.name() : "";
+  return rows;
+}
+
+template <int dim>
 CaseProducts solve_case(const Case<dim> &the_case, const CaseProgress &progress,
                         const Archive &archive) {
   return CaseSolver<dim>(the_case).run(progress, archive);
 }
 
 #define INSTANTIATE(dim)                                                                           \
+  template struct Case<dim>;                                                                       \
   template CaseProducts solve_case(const Case<dim> &, const CaseProgress &, const Archive &);
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)
 

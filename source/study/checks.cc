@@ -171,6 +171,13 @@ void check_combinations(const Settings &settings) {
     for (const auto &column : {name, name + "_rate"})
       if (std::count(columns.begin(), columns.end(), column) > 1)
         faults.add(formula.message(in_quotes(column) + " is a column of results.csv already"));
+  const Sweep &sweep = settings.problem.sweep;
+  for (const std::string &header : {joined(columns, ","), probe_header(settings),
+                                    quantity_header(settings), sample_header(settings)})
+    for (const std::string &name : sweep.names())
+      if (const auto names = split(header, ','); std::count(names.begin(), names.end(), name) > 1)
+        faults.add(sweep.entry.message(in_quotes(name) +
+                                       " is a column of the tables already. Rename the constant."));
   faults.throw_if_any();
 }
 

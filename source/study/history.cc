@@ -7,6 +7,7 @@
 #include <layerfem/reference/given_solution.h>
 #include <layerfem/report/solution_plot_data.h>
 #include <layerfem/study/old_states.h>
+#include <layerfem/study/product_transfer.h>
 
 namespace layerfem {
 namespace {
@@ -15,9 +16,9 @@ namespace {
 constexpr std::size_t most_plotted_times = 4;
 
 bool is_plotted_time(const std::vector<double> &outputs, double time) {
-  for (std::size_t k = 1; k < most_plotted_times; ++k)
+  for (std::size_t k = 1; k <= most_plotted_times; ++k)
     if (time == outputs[(k * outputs.size() - 1) / most_plotted_times])
-      return time < outputs.back();
+      return true;
   return false;
 }
 
@@ -52,10 +53,19 @@ std::vector<std::vector<double>> probe_values(const Setup<dim> &setup,
 }
 
 template <int dim>
+void add_lines(const Setup<dim> &setup, const Solutions<dim> &solutions, ResultRows &rows) {
+  for (const Segment<dim> &segment : setup.lines) {
+    std::vector<SampledLine> lines = sample_line(segment, solutions, setup.system.domain().slack());
+    for (std::size_t k = 0; k < rows.size(); ++k)
+      rows[k].lines.push_back(std::move(lines[k]));
+  }
+}
+
+template <int dim>
 History<dim>::History(const Case<dim> &the_case, const WeakForms<dim> &forms,
                       const Archive &archive, ResultRows &rows)
-    : plots(rows.size()), ranges(rows.size(), Bounds::nothing()), the_case(the_case), forms(forms),
-      archive(archive), rows(rows) {}
+    : ranges(rows.size(), Bounds::nothing()), the_case(the_case), forms(forms), archive(archive),
+      rows(rows) {}
 
 template <int dim>
 TimeRun<dim> History<dim>::time_run() {
@@ -95,15 +105,11 @@ template <int dim>
 Frame History<dim>::add_moment(double time, double cells,
                                std::vector<std::vector<std::vector<double>>> probes,
                                const std::vector<Quantity> &quantities) {
-  Frame frame{ResultRows(rows.size()), rows[0].history.size(), time, {}};
+  Frame frame{the_case.blank_rows(), rows[0].history.size(), time, {}};
   for (const Quantity &quantity : quantities)
     frame.rows[quantity.unknown].quantities.push_back(quantity);
   for (std::size_t k = 0; k < rows.size(); ++k) {
     ResultRow &own = frame.rows[k];
-    own.method = rows[k].method;
-    own.epsilon = rows[k].epsilon;
-    own.name = rows[k].name;
-    own.unknown = rows[k].unknown;
     own.cells = cells;
     own.probes = std::move(probes[k]);
     rows[k].history.push_back({time, cells, own.probes, own.quantities});
@@ -133,19 +139,24 @@ void History<dim>::add(const TimeOutput<dim> &output) {
     probes.push_back(probe_values(the_case.setup, solutions[k]));
     if (settings.output.solutions || is_plotted)
       exact[k] = exact_solution(now[k], settings);
-    if (is_plotted)
-      plots[k]
-          .emplace_back(plot_data_of(now[k], output.results[k], exact[k] ? &*exact[k] : nullptr,
-                                     Limit::true_solution))
-          .time = time;
     if (time > 0)
       for (const double value : solutions[k].u)
         ranges[k].include(value);
   }
   Frame frame = add_moment(time, static_cast<double>(solutions[0].spaces->mesh().n_global_cells()),
                            std::move(probes), measured);
+  add_lines(the_case.setup, solutions, frame.rows);
+  for (std::size_t k = 0; k < rows.size() && is_plotted; ++k) {
+    PlotData &plot = frame.plots.emplace_back(plot_data_of(
+        now[k], output.results[k], exact[k] ? &*exact[k] : nullptr, Limit::true_solution));
+    plot.time = time;
+    for (const SampledLine &line : frame.rows[k].lines)
+      plot.lines.push_back({line.name, curve_of(line)});
+  }
   if (settings.output.solutions)
     frame.grid = solution_grid(now, output.results, exact);
+  if (the_case.keeps_function)
+    frame.function = packed(plain_function(now, solutions));
   archive.save_frame(std::move(frame));
 }
 
@@ -204,6 +215,7 @@ void History<dim>::restore(const SavedState &state) {
 #define INSTANTIATE(dim)                                                                           \
   template std::vector<std::vector<double>> probe_values(const Setup<dim> &,                       \
                                                          const Solution<dim> &);                   \
+  template void add_lines(const Setup<dim> &, const Solutions<dim> &, ResultRows &);               \
   template double value_at(const Solution<dim> &, const Point<dim> &, const Domain<dim> &);        \
   template class History<dim>;
 LAYERFEM_FOR_EACH_DIMENSION(INSTANTIATE)

@@ -82,11 +82,7 @@ std::map<std::string, Remark> measure_quantities(const Case<dim> &the_case,
            {false, "in advective form, flow that appears or vanishes brings or takes " +
                        equation.name() + " with it. The balance shows that as left over."}});
   }
-  for (const Segment<dim> &segment : setup.lines) {
-    std::vector<SampledLine> lines = sample_line(segment, solutions, setup.system.domain().slack());
-    for (std::size_t k = 0; k < rows.size(); ++k)
-      rows[k].lines.push_back(std::move(lines[k]));
-  }
+  add_lines(setup, solutions, rows);
   return remarks;
 }
 

@@ -7,6 +7,7 @@
 #include <layerfem/output/vtu.h>
 #include <layerfem/postprocess/matrix_files.h>
 #include <layerfem/report/gnuplot.h>
+#include <layerfem/report/plot_file.h>
 #include <layerfem/study/pieces.h>
 #include <layerfem/study/solve_name.h>
 #include <layerfem/study/state_file.h>
@@ -32,16 +33,28 @@ std::string step_file(const std::string &name) {
   return "steps/" + name + ".vtm";
 }
 
+// A resumed run takes these two from the one before.
+std::string lines_file_of(const Frame &frame) {
+  return "solutions/" + frame.name() + ".lines";
+}
+
+std::string plot_file_of(const Frame &frame) {
+  return "solutions/" + frame.name() + ".plot";
+}
+
 } // namespace
 
-std::vector<std::string> solve_names(const Settings &settings) {
-  std::vector<std::string> names;
-  for (const double epsilon : settings.problem.epsilons)
-    for (const auto &method : settings.discretization.methods)
-      for (const MeshSize &size : settings.mesh.cells)
-        for (unsigned round = 0; round <= settings.mesh.rounds; ++round)
-          names.push_back(SolveName(settings, method, epsilon, size, round).file);
-  return names;
+void for_each_solve(const Settings &settings,
+                    const std::function<void(const Settings &, const std::string &)> &visit) {
+  const Sweep &sweep = settings.problem.sweep;
+  for (std::size_t i = 0; i < sweep.combinations(); ++i) {
+    const Settings own = settings.with_constants(sweep.combination(i));
+    for (const double epsilon : own.problem.epsilons)
+      for (const auto &method : own.discretization.methods)
+        for (const MeshSize &size : own.mesh.cells)
+          for (unsigned round = 0; round <= own.mesh.rounds; ++round)
+            visit(own, SolveName(own, method, epsilon, size, round).file);
+  }
 }
 
 std::vector<std::string> planned_files(const Settings &settings, unsigned ranks) {
@@ -52,12 +65,15 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
     names.emplace_back("quantities.csv");
   if (!settings.output.lines.empty())
     names.emplace_back("lines.csv");
+  if (!settings.output.lines.empty() && settings.time.is_on())
+    names.emplace_back("lines-in-time.csv");
   if (settings.output.report)
     names.emplace_back("report.html");
   if (settings.output.matrices)
-    for (const std::string &solve : solve_names(settings))
+    for_each_solve(settings, [&](const Settings &, const std::string &solve) {
       for (const char *end : matrix_file_ends)
         names.push_back(matrix_file(solve, end));
+    });
   if (!settings.output.solutions)
     return names;
   names.insert(names.end(), {"solution.pvd", "solves.vtm", "steps.pvd"});
@@ -69,22 +85,24 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
     for (unsigned rank = 0; has_pieces && rank < ranks; ++rank)
       names.push_back("solutions/" + piece_file(name, rank));
   };
-  for (const std::string &solve : solve_names(settings)) {
+  for_each_solve(settings, [&](const Settings &own, const std::string &solve) {
     names.push_back(step_file(solve));
     add_grid(solve);
     Frame frame;
     frame.rows.emplace_back().name = solve;
-    for (; frame.number < settings.time.outputs.size(); ++frame.number)
+    for (; frame.number < own.time.outputs.size(); ++frame.number) {
       add_grid(frame.name());
+      names.insert(names.end(), {lines_file_of(frame), plot_file_of(frame)});
+    }
     if (settings.time.is_on())
       names.insert(names.end(), {"solutions/" + solve + ".pvd", state_file(solve)});
-  }
+  });
   return names;
 }
 
 Recorder::Recorder(const std::string &title, const Settings &settings, OutputFolder &folder,
-                   bool quiet, double seconds_of_reading)
-    : report{title, settings, {}, {}, {}}, folder(folder), terminal(settings, quiet),
+                   Verbosity verbosity, double seconds_of_reading)
+    : report{title, settings, {}, {}, {}}, folder(folder), terminal(settings, verbosity),
       clock(seconds_of_reading), results_file(begin_run(settings, folder)) {
   if (!settings.output.probes.empty())
     probes_file = folder.start("probes.csv", probe_header(settings));
@@ -92,6 +110,8 @@ Recorder::Recorder(const std::string &title, const Settings &settings, OutputFol
     quantities_file = folder.start("quantities.csv", quantity_header(settings));
   if (!settings.output.lines.empty())
     lines_file = folder.start("lines.csv", sample_header(settings));
+  if (lines_file && settings.time.is_on())
+    lines_in_time = folder.start("lines-in-time.csv", sample_header(settings, true));
   if (settings.output.solutions) {
     collection = folder.start("solution.pvd", pvd_header, pvd_footer);
     blocks = folder.start("solves.vtm", vtm_header, vtm_footer);
@@ -143,7 +163,31 @@ void Recorder::record_frame(Frame frame) {
     probes_file->append(probe_lines(frame.rows, time));
   if (quantities_file)
     quantities_file->append(quantity_lines(frame.rows, time));
+  if (lines_in_time)
+    record_lines(frame);
+  keep_plots(frame);
   clock.enter(before);
+}
+
+void Recorder::record_lines(const Frame &frame) {
+  const std::string header = sample_header(report.settings, true);
+  const std::string text = frame.is_on_disk ? folder.kept_text(lines_file_of(frame))
+                                            : header + sample_lines(frame.rows, frame.time);
+  if (!frame.is_on_disk && keeps_states())
+    folder.write(lines_file_of(frame), text);
+  if (text.rfind(header, 0) == 0)
+    lines_in_time->append(text.substr(header.size()));
+}
+
+void Recorder::keep_plots(Frame &frame) {
+  if (frame.is_on_disk)
+    frame.plots = plots_in(folder.kept_text(plot_file_of(frame)));
+  else if (!frame.plots.empty() && keeps_states())
+    folder.write(plot_file_of(frame), plot_text(frame.plots));
+  earlier.resize(frame.rows.size());
+  for (std::size_t k = 0; k < earlier.size() && frame.plots.size() == earlier.size(); ++k)
+    if (frame.plots[k].time == frame.time)
+      earlier[k].push_back(std::move(frame.plots[k]));
 }
 
 void Recorder::save_state(const std::string &name, const std::string &text) {
@@ -170,7 +214,7 @@ void Recorder::add_to_collections(const std::string &name, const std::string &fi
 
 void Recorder::record(CaseProducts products) {
   clock.enter(Phase::writing);
-  auto &[rows, grid, plots, remarks, matrices] = products;
+  auto &[rows, grid, plots, remarks, matrices, function] = products;
   const std::string name = rows[0].name;
   for (const auto &[end, text] : matrices)
     folder.write(matrix_file(name, end), text);
@@ -193,14 +237,23 @@ void Recorder::record(CaseProducts products) {
     lines_file->append(sample_lines(rows));
   for (std::size_t k = 0; k < rows.size(); ++k) {
     ResultRow &row = rows[k];
+    if (!row.history.empty() && !row.is_last_good_state)
+      ends.insert(row.history.back().time);
     if (plots.empty()) { // a large study keeps only what it plots
       row.lines.clear();
       row.history.clear();
-    } else
+    } else {
+      if (!earlier.empty())
+        plots[k].earlier = std::move(earlier[k]);
+      if (auto &own = plots[k].earlier;
+          !own.empty() && !row.is_last_good_state && own.back().time == row.history.back().time)
+        own.pop_back(); // which is the end
       report.plot_data[report.results.size()] = std::move(plots[k]);
+    }
     results_file.append(result_line(row, solution));
     report.results.push_back(row);
   }
+  earlier.clear();
   terminal.rows(rows);
   ++solves;
 }
@@ -250,9 +303,10 @@ void Recorder::print_quantities() {
   }
 }
 
-void Recorder::finish(const std::vector<std::string> &all_methods) {
+std::vector<std::string> Recorder::finish(const std::vector<std::string> &all_methods) {
   if (report.settings.time.is_on() && (probes_file || quantities_file))
-    terminal.line("\nAt t = " + rounded_text(report.settings.time.end, 8) + ":");
+    terminal.line(ends.size() == 1 ? "\nAt t = " + rounded_text(*ends.begin(), 8) + ":"
+                                   : "\nAt the end:");
   print_probes();
   print_quantities();
   terminal.line("");
@@ -260,12 +314,15 @@ void Recorder::finish(const std::vector<std::string> &all_methods) {
     terminal.remark(remark);
   folder.write("results.md", markdown_page(report));
   folder.write("results.tex", latex_page(report));
+  std::vector<std::string> warnings;
   if (report.settings.output.report) {
     const std::size_t printed = report.remarks.size();
     clock.enter(Phase::plotting);
     const auto figures = draw_figures(all_methods);
-    for (std::size_t i = printed; i < report.remarks.size(); ++i)
+    for (std::size_t i = printed; i < report.remarks.size(); ++i) {
       terminal.remark(report.remarks[i]);
+      warnings.push_back(report.remarks[i].text);
+    }
     folder.write("report.html", html_page(report, figures));
   }
   if (const std::string spent = clock.summary(); !spent.empty())
@@ -283,6 +340,7 @@ void Recorder::finish(const std::vector<std::string> &all_methods) {
                   (report.settings.problem.dimension == 1
                        ? "curves with the solves' names, " + (folder.path() / "solves.vtm").string()
                        : "one solve at a time, " + (folder.path() / "steps.pvd").string()));
+  return warnings;
 }
 
 } // namespace layerfem

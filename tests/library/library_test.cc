@@ -38,6 +38,18 @@ TEST(Library, ReturnsRowsAndSolutions) {
   }
 }
 
+TEST(Library, EvaluatesAndSavesASweep) {
+  const auto results = layerfem::run("", {"Problem/Epsilon=0.1", "Problem/Sweep=k: 1, 2",
+                                          "Problem/Source=k", "Mesh/Tolerance=1e-9"});
+  ASSERT_EQ(results.rows.size(), 2U);
+  for (const auto &row : results.rows)
+    EXPECT_NEAR(row.at({0.1, 0.937}).at(1), row["k"] * exact(0.937, 0.1), 2e-9);
+  const std::filesystem::path folder = testing::TempDir() + "layerfem-saved-sweep";
+  EXPECT_TRUE(results.save(folder).empty());
+  EXPECT_TRUE(std::filesystem::exists(folder / "plots/sweep-max-k.svg"));
+  std::filesystem::remove_all(folder);
+}
+
 TEST(Library, ReturnsEachUnknownByItsName) {
   const auto row =
       layerfem::run("", {"Problem/Unknowns=A, B", "Problem/Diffusion=1", "Unknown A/Dirichlet=x",

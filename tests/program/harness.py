@@ -24,7 +24,7 @@ ALL_NORMS = "L2, H1, nodal, optimal, optimal_p1, optimal_pg, sd, balanced"
 SECTIONS = {
     "Problem": "dimension epsilon constants diffusion velocity reaction source exact_solution "
                "exact_gradient form coordinates point_sources data total initial_value capacity "
-               "storage unknowns definitions scale",
+               "storage unknowns definitions scale sweep",
     "Boundary": "dirichlet neumann robin_coefficient parts total_flux periodic",
     "Mesh": "cells lower_corner upper_corner grading tolerance max_unknowns file refinements "
             "rounds marking",

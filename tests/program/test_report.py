@@ -12,7 +12,7 @@ import numpy as np
 from vtkmodules.util.numpy_support import vtk_to_numpy
 from vtkmodules.vtkIOImage import vtkPNGReader
 
-from harness import ALL_NORMS, PAPER_METHODS, ProgramTest
+from harness import ALL_NORMS, PAPER_METHODS, ROOT, ProgramTest
 
 AWKWARD = "=a'b\"c `touch hit` $(touch hit) <img src=x> 5% x_1 & #{\\} é漢"
 SVG = "{http://www.w3.org/2000/svg}"
@@ -31,6 +31,10 @@ def in_browser(page, profile):
     flags += ["--no-sandbox"] * (os.geteuid() == 0)
     return subprocess.run(["chromium", *flags, page.as_uri()],
                           capture_output=True, text=True, check=True, timeout=120).stdout
+
+
+def first_curve(script):
+    return np.loadtxt(re.search(r"<< END\n(.*?)END", script, re.DOTALL)[1].splitlines())
 
 
 class Picture:
@@ -251,6 +255,25 @@ class Report(ProgramTest):
                 dict(lower_corner=-3, upper_corner=-2, velocity=-1, degree=3))]):
             self.assertNotRegex(run.text, "(?i)warning")
             self.assertIn("<svg", (run.folder / "report.html").read_text())
+
+    def test_an_adapted_mesh_shows_its_thin_cells_and_no_curve_turns_back(self):
+        run, = self.run_files([ROOT / "parameters/2d/eriksson-johnson-to-a-tolerance.prm"])
+        zoom = next(run.folder.glob("plots/zoom-*.gp")).read_text()
+        power = int(re.search(r"set xlabel '\(x − 1\) / 10\^\{(-\d+)\}'", zoom)[1])
+        x, y = first_curve(zoom).T
+        depths = -np.unique(x[np.isfinite(y)]) * 10.0 ** power
+        self.assertGreater(np.sum((depths > 1e-9) & (depths < 1e-7)), 2)  # eps is 1e-8
+        unknowns, estimates = first_curve(next(run.folder.glob("plots/rounds-*.gp")).read_text()).T
+        self.assertTrue((np.diff(unknowns)[np.isfinite(np.diff(estimates))] > 0).all())
+
+    def test_a_point_source_leaves_colours_for_its_plume(self):
+        """A quarter of the way to the outlet, u is about 1 / (4 pi eps x)."""
+        run = self.solve(report="true", dimension=3, epsilon=0.02, source=0, cells=32,
+                         point_sources="0.25, 0.5, 0.5: 1", norms="", neumann="right: 0")
+        script = next(run.folder.glob("plots/solution-*.gp")).read_text()
+        colours = first_curve(script)
+        self.assertGreater(colours[len(colours) // 2, colours.shape[1] // 2], 0.25)
+        self.assertIn("beyond the colours", (run.folder / "report.html").read_text())
 
     def test_without_gnuplot(self):
         run, = self.run_files([self.write(report="true")], env={**os.environ, "PATH": "/nowhere"})

@@ -1,4 +1,5 @@
 """What a run in time writes, and how it goes on from there."""
+import re
 import signal
 import subprocess
 import time
@@ -51,6 +52,32 @@ class Resuming(ProgramTest):
         self.assertEqual([probe.time for probe in run.probes], [k / 20 for k in range(1, 21)])
         self.assertEqual(next(folder.glob("solutions/*/00001.vtu")).stat().st_mtime_ns, first)
         self.assertLess(largest_error(folder, run.rows[0], time_problems.wave), 1e-6)
+
+    def test_lines_and_plots_of_earlier_times_are_kept(self):
+        """u = t x, which the elements hold exactly."""
+        for dimension, line in (1, "0 -> 1"), (2, "0, 0 -> 1, 1"):
+            path = self.write(dimension=dimension, epsilon=1, source="x + t", dirichlet="t*x",
+                              cells=4, end=2, outputs=1, lines=f"cut: {line}", norms="",
+                              report="true")
+            run, = self.run_files([path])
+            before = {file.name: file.read_text() for file in run.folder.glob("plots/time1*.gp")}
+            self.run_files([path], "--resume", "--set", "Time/End=3")
+            self.assertEqual(len(before), dimension - 1)
+            for name, script in before.items():
+                self.assertEqual((run.folder / "plots" / name).read_text(), script)
+            for kind in "profiles", "line1-times":
+                script = next(run.folder.glob(f"plots/{kind}-*.gp")).read_text()
+                self.assertEqual(re.findall("title 't = (.*?)'", script), ["1", "2", "3"])
+            rows = read_rows(run.folder / "lines-in-time.csv")
+            self.assertEqual([row.time for row in rows if row.distance == 0], [1, 2, 3])
+            np.testing.assert_allclose([row.u for row in rows],
+                                       [row.time * row.x for row in rows], atol=1e-6)
+            at_the_end = read_rows(run.folder / "lines.csv")
+            np.testing.assert_allclose([row.u for row in at_the_end],
+                                       [3 * row.x for row in at_the_end], atol=1e-6)
+            for file in run.folder.glob("solutions/*/*.plot"):
+                file.write_text(file.read_text()[:200])
+            self.run_files([path], "--resume", "--set", "Time/End=4")
 
     def test_a_later_end_in_2d_on_two_ranks(self):
         for entries, bound in (dict(tolerance=1e-2), 1e-2), (dict(cells=64, methods="afc"), 0.1):

@@ -52,7 +52,7 @@ public:
   struct Data {
     std::shared_ptr<const Domain<dim>> domain;
     Scope scope;
-    std::string for_epsilon{};
+    std::string for_variant{};
     bool is_conservative = false;
     bool has_laws = false;
     std::shared_ptr<const CoefficientFields<dim>> fields{};
@@ -98,7 +98,7 @@ public:
   const Scope &scope() const { return data.scope; }
   double time() const { return *data.scope.time; }
   /// As in " for eps = 0.1", for messages. Empty if no formula uses eps.
-  const std::string &for_epsilon() const { return data.for_epsilon; }
+  const std::string &for_variant() const { return data.for_variant; }
 
   /// The same pointer at two times means the same a, b, c, f and m.
   const std::shared_ptr<const CoefficientFields<dim>> &fields() const { return data.fields; }

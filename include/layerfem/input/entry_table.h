@@ -21,6 +21,8 @@ public:
   /// `section` is a declared name, or empty. A mesh file lies in `folder`. Throws InputError.
   void set(const std::string &section, const std::string &key, const std::string &value,
            const std::string &place, const std::filesystem::path &folder);
+  /// Replaces or adds one item of Problem/Constants. Throws InputError.
+  void set_constant(const std::string &name, const std::string &value, const std::string &place);
   /// From now on each entry may be set once more.
   void allow_overrides() { already_set.clear(); }
   /// For a file that names its unknowns: the defaults no longer state the paper's problem.
@@ -34,6 +36,8 @@ public:
   const std::map<std::string, std::string> &unknown_sections() const { return own_sections; }
   std::map<std::string, std::string> values() const;
   bool is_empty() const { return !sets_an_entry; }
+  /// The names that `set_constant` has got.
+  const std::vector<Entry> &single_constants() const { return constants; }
 
 private:
   const Declaration &declaration_of(const std::string &section, const std::string &key,
@@ -44,6 +48,7 @@ private:
   std::map<std::string, Entry> entries;
   std::map<std::string, std::string> own_sections;
   std::set<std::string> already_set;
+  std::vector<Entry> constants;
   bool sets_an_entry = false;
 };
 

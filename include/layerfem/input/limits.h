@@ -20,6 +20,7 @@ constexpr std::size_t output_times = 10'000;
 constexpr double time_steps = 1e7;
 constexpr std::size_t switches_in_time = 100'000; ///< of one formula
 constexpr std::size_t cases = 100'000;
+constexpr unsigned sweep_combinations = 10'000;
 constexpr unsigned count = 1'000'000'000; ///< of cells or iterations
 constexpr std::size_t unknowns = 20;      ///< that a file may name
 constexpr unsigned degree = 8;

@@ -26,14 +26,14 @@ std::vector<std::string> result_columns(const Settings &settings);
 std::vector<std::string> result_fields(const ResultRow &result, const std::string &solution);
 std::string result_line(ResultRow result, const std::string &solution);
 
-// A line of these tables has all unknowns of a solve, but one of quantities.csv. In time, the first
-// two are for one moment.
+// A line of these tables has all unknowns of a solve, but one of quantities.csv. In time, it is
+// for one moment.
 std::string probe_header(const Settings &settings);
 std::string probe_lines(const ResultRows &rows, std::optional<double> time = {});
 std::string quantity_header(const Settings &settings);
 std::string quantity_lines(const ResultRows &rows, std::optional<double> time = {});
-std::string sample_header(const Settings &settings);
-std::string sample_lines(const ResultRows &rows);
+std::string sample_header(const Settings &settings, bool has_time = false);
+std::string sample_lines(const ResultRows &rows, std::optional<double> time = {});
 
 std::string grid_csv(const GridData &grid);
 

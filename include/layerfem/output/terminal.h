@@ -9,10 +9,13 @@
 
 namespace layerfem {
 
-/// Prints a run as it goes. When quiet, it prints only warnings and failures.
+/// A quiet run prints only warnings and failures.
+enum class Verbosity { silent, quiet, full };
+
+/// Prints a run as it goes.
 class Terminal {
 public:
-  Terminal(const Settings &settings, bool quiet);
+  Terminal(const Settings &settings, Verbosity verbosity);
 
   void line(const std::string &text);
   /// On a terminal, a line that the next one replaces. Elsewhere a plain line, if `is_long`.
@@ -27,7 +30,7 @@ private:
   std::vector<Column> columns;
   std::set<std::size_t> filled; ///< the columns that have had something in them
   bool per_epsilon;
-  bool quiet;
+  Verbosity verbosity;
   bool is_interactive;
   bool shows_progress = false;
   std::optional<double> table_epsilon;

@@ -1,6 +1,8 @@
 // The results of one solve as plain values, for the tables and the report.
 #pragma once
 
+#include <layerfem/settings/sweep.h>
+
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -56,8 +58,10 @@ struct ResultRow {
 
   std::string method;
   double epsilon = 0;
-  std::size_t mesh = 0; ///< its place in the list of `Cells`
-  unsigned round = 0;   ///< how often `Rounds` has refined that mesh
+  SweptValues swept;
+  std::size_t variant = 0; ///< the number of its combination of eps and those
+  std::size_t mesh = 0;    ///< its place in the list of `Cells`
+  unsigned round = 0;      ///< how often `Rounds` has refined that mesh
   unsigned degree = 1;
   std::string unknown;                ///< empty unless the file names it
   std::string name;                   ///< tells the solve apart in file names
@@ -93,6 +97,7 @@ using ResultRows = std::vector<ResultRow>;
 struct Remark {
   bool is_warning = false;
   std::string text;
+  std::string topic{}; ///< of which only the first remark is passed on. By default, the text
 
   std::string line() const { return (is_warning ? "Warning: " : "Note: ") + text; }
 };

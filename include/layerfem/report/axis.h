@@ -40,4 +40,9 @@ bool is_constant(const Extent &values, double size);
 /// in the middle of a range too wide to show its rounding errors.
 Extent range_around(const Extent &values, double size, double margin);
 
+/// The range of a map's colours, from the values of its pixels. A narrow peak, such as a point
+/// source makes, would leave all else in one colour. So a few of the pixels that stand out are left
+/// out, for as long as that spreads the colours much better.
+Extent colour_range(std::vector<double> values);
+
 } // namespace layerfem::gnuplot

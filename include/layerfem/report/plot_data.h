@@ -8,6 +8,7 @@
 namespace layerfem {
 
 class Profile;
+struct SampledLine;
 
 using Polyline = std::vector<std::array<double, 2>>;
 
@@ -35,11 +36,17 @@ struct PlotData {
     std::string cut_name;
   };
 
+  /// The cells within a window; in 3D, on the middle slice in z.
+  struct MeshView {
+    std::array<double, 2> x{}, y{}; ///< from and to
+    Polyline edges;                 ///< two points each
+  };
+
   /// What Tolerance has done, in 2D and 3D.
   struct Adaptation {
-    Polyline edges;          ///< of the cells, two points each; in 3D on the middle slice in z
-    Polyline rounds;         ///< the unknowns and the estimate
-    std::vector<Panel> cuts; ///< across the steepest layer, unless u is constant
+    std::vector<MeshView> meshes; ///< the whole, then a zoom if cells are too thin to be seen
+    Polyline rounds;              ///< the unknowns and the estimate
+    std::vector<Panel> cuts;      ///< across the steepest layer, unless u is constant
   };
 
   std::string unknown = "u";
@@ -48,6 +55,7 @@ struct PlotData {
   std::vector<Panel> panels; ///< the whole interval, then the steepest layer if there is one
   Polyline nodal_errors;
   double time = 0;               ///< of an earlier one
+  std::vector<Curve> lines;      ///< likewise
   std::vector<PlotData> earlier; ///< of a transient solve
 
   bool is_wide() const { return panels.size() > 1 || !map.values.empty(); }
@@ -61,6 +69,12 @@ struct LabelledProfile {
 /// The panels of a 1D solution. `reference` may hold no profile.
 PlotData profile_plot(const Profile &solution, const LabelledProfile &reference,
                       const std::vector<LabelledProfile> &reduced);
+
+/// u against the distance.
+Polyline curve_of(const SampledLine &line);
+
+/// Whether an item is among so many that are spread evenly from the first to the last of all.
+bool is_among(std::size_t shown, std::size_t item, std::size_t all);
 
 /// About the width of a plot in pixels.
 constexpr unsigned strips = 500;

@@ -23,19 +23,32 @@ std::string convergence_script(const std::string &name, const std::string &norm,
 std::string logarithmic_script(const std::string &name, const std::string &x_label,
                                const std::string &y_label, const std::vector<Series> &series);
 
-/// The estimate of each round against its unknowns.
-std::string rounds_script(const std::string &name, const Series &rounds, double tolerance);
+/// The estimate of each round against its unknowns, and the same two of the result.
+std::string rounds_script(const std::string &name, const Series &rounds,
+                          const std::array<double, 2> &result, double tolerance);
 
-/// The cells' edges, over the domain that `map` spans.
-std::string mesh_script(const std::string &name, const Polyline &edges, const PlotData::Map &map);
+/// The cells' edges in one of the views. A ring marks the place of the next.
+std::string mesh_script(const std::string &name, const std::vector<PlotData::MeshView> &views,
+                        std::size_t number);
 
 /// The error at each node, on a logarithmic scale. `size` is the largest |u|.
 std::string nodal_error_script(const std::string &name, std::vector<Series> series, double size);
 
-/// Several curves on linear axes, with a dot at each point if `has_dots`.
+/// As many as colours can tell apart.
+constexpr std::size_t most_curves = 8;
+
+struct CurveStyle {
+  bool has_dots = false;
+  bool is_x_logarithmic = false;
+  bool is_y_logarithmic = false;
+};
+
 std::string curves_script(const std::string &name, const std::string &x_label,
                           const std::string &y_label, const std::vector<Series> &curves,
-                          bool has_dots);
+                          const CurveStyle &style = {});
+
+/// What a caption must add if the map's colours leave out a narrow peak.
+std::string remark_on_colours(const PlotData &plot);
 
 /// `solution` gives the label and the style of the plot's own curve. `size` is the largest |u| of
 /// the whole solve, which tells rounding errors from features.

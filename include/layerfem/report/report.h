@@ -27,7 +27,8 @@ struct Figure {
   std::optional<double> epsilon; ///< of the table that it belongs to
   bool is_wide;
   std::string script;
-  std::string svg; ///< empty until gnuplot has drawn it
+  std::string svg;          ///< empty until gnuplot has drawn it
+  bool is_of_sweep = false; ///< and so of no table
 };
 
 /// The problem in words and formulas.
@@ -45,8 +46,8 @@ std::string markdown_page(const Report &report);
 std::string latex_page(const Report &report);
 std::string html_page(const Report &report, const std::vector<Figure> &figures);
 
-/// Whether the solve with these indices into the lists gets a plot. Large studies get a selection.
-bool is_plotted(const Settings &settings, std::size_t epsilon, std::size_t cells);
+/// Whether the solves of this variant on this mesh get a plot. Large studies get a selection.
+bool is_plotted(const Settings &settings, std::size_t variant, std::size_t cells);
 
 /// The report's plots as gnuplot scripts.
 std::vector<Figure> plan_figures(const Report &report, const std::vector<std::string> &all_methods);

@@ -44,5 +44,7 @@ std::string titled(const std::string &label);
 std::string range(const std::string &axis, double from, double to);
 /// A logarithmic axis with at most about seven labelled powers of ten.
 std::string decades(const std::string &axis, double from, double to);
+/// The same from one power of ten to another, with the factor `margin` to spare.
+std::string whole_decades(const std::string &axis, const Extent &extent, double margin = 1.1);
 
 } // namespace layerfem::gnuplot

@@ -3,7 +3,8 @@
 
 namespace layerfem {
 
-/// The least of the machine's memory, the container's and the process's limit, in bytes.
+/// The least of the machine's memory, the container's and the process's limit, in bytes. A worker
+/// has its share.
 double memory_at_hand();
 
 /// For a program, not for a library: makes the allocator keep what is freed. A large solve would

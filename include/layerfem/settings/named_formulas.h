@@ -10,6 +10,10 @@ struct NamedFormula {
   Entry formula;
 };
 
+/// Refuses what cannot be the name of a constant.
+void check_new_name(const Entry &entry, const std::string &name,
+                    const std::vector<std::string> &taken);
+
 /// "name = formula" or "name: formula", with names that are new.
 std::vector<NamedFormula> definitions(const Entry &entry, char separator, char sign,
                                       std::vector<std::string> taken);

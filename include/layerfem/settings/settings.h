@@ -9,6 +9,7 @@
 #include <layerfem/settings/equation_settings.h>
 #include <layerfem/settings/mesh_size.h>
 #include <layerfem/settings/named_formulas.h>
+#include <layerfem/settings/sweep.h>
 
 #include <filesystem>
 #include <memory>
@@ -22,6 +23,8 @@ struct ProblemSettings {
   std::vector<double> epsilons;
   bool uses_epsilon = true; ///< in any formula
   std::vector<NamedFormula> constants;
+  Sweep sweep;       ///< without eps, whose values go to `epsilons`
+  SweptValues swept; ///< those that `constants` now has
   std::vector<Definition> definitions;
   std::vector<EquationSettings> equations; ///< one for each unknown
   bool has_names = false;                  ///< whether `Unknowns` lists them
@@ -30,6 +33,8 @@ struct ProblemSettings {
   Entry data_entry;
 
   std::vector<std::string> unknown_names() const;
+  /// The combinations of eps and the swept constants. eps changes slowest.
+  std::size_t variants() const { return epsilons.size() * sweep.combinations(); }
 };
 
 /// The value of each is the power of the radius in its element of volume.
@@ -43,7 +48,7 @@ struct MeshSettings {
   /// The number of cells for an item of `cells`.
   double cells_of(const MeshSize &size, int dim) const;
 
-  /// For each method and eps.
+  /// For each method and variant.
   std::size_t solves() const { return cells.size() * (rounds + 1); }
 
   std::vector<MeshSize> cells; ///< `Cells`, or with a file `Refinements`
@@ -91,7 +96,7 @@ struct TimeSettings {
   std::vector<double> outputs; ///< ascending, and the last is `end`
   double tolerance = 1e-5;
   double step = 0;
-  Entry end_entry;
+  Entry end_entry, outputs_entry, step_entry;
 
   bool is_on() const { return end > 0; }
 };
@@ -142,8 +147,10 @@ struct Settings {
   std::vector<std::string> warnings;
 
   std::size_t solves() const {
-    return problem.epsilons.size() * mesh.solves() * discretization.methods.size();
+    return problem.variants() * mesh.solves() * discretization.methods.size();
   }
+  /// As if the file had these constants, and no Sweep. Throws InputError.
+  Settings with_constants(const SweptValues &values) const;
 };
 
 /// Reads and checks a parameter file. Adds its faults to `faults`, and puts defaults in the place

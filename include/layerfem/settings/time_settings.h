@@ -9,4 +9,7 @@ namespace layerfem {
 /// Reads the section Time, and checks the other settings against it.
 void read_time(const EntryTable &file, Settings &settings, Faults &faults);
 
+/// Evaluates End, Outputs and Step again, for the constants that the settings now have.
+void read_times(Settings &settings, Faults &faults);
+
 } // namespace layerfem

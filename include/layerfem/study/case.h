@@ -19,19 +19,23 @@ struct Archive {
   std::optional<StoredState> resumed{};
 };
 
-/// One combination of eps, method, cells and round.
+/// One combination of variant, method, cells and round.
 template <int dim>
 struct Case {
   const Settings &settings;
   const Setup<dim> &setup;
+  std::size_t variant; ///< the number of that
   const Method &method;
   std::size_t mesh; ///< its place in the list of `Cells`
   bool is_plotted;
+  bool keeps_function;
   unsigned round;
   /// The mesh that a round takes from the one before, and leaves to the next if it can.
   std::shared_ptr<Mesh<dim>> &adapted_mesh;
 
   const MeshSize &size() const { return settings.mesh.cells[mesh]; }
+  /// One for each unknown, with only what tells them apart.
+  ResultRows blank_rows() const;
 };
 
 struct CaseProgress {

@@ -16,15 +16,18 @@ struct CaseProducts {
   std::vector<PlotData> plots;                 ///< by unknown, or none
   std::map<std::string, Remark> remarks;       ///< by topic
   std::map<std::string, std::string> matrices; ///< see matrix_files
+  std::string function; ///< a packed PlainFunction, if the listener keeps them
 };
 
 /// What a transient solve leaves behind at an output time.
 struct Frame {
-  ResultRows rows;        ///< with only what tells the solve apart, the probes and the quantities
+  ResultRows rows; ///< with only what tells the solve apart, the probes, quantities and lines
   std::size_t number = 0; ///< from 0
   double time = 0;
-  std::optional<GridData> grid; ///< of this rank's cells
-  bool is_on_disk = false;      ///< from the run that this one resumes
+  std::optional<GridData> grid;  ///< of this rank's cells
+  bool is_on_disk = false;       ///< from the run that this one resumes
+  std::vector<PlotData> plots{}; ///< by unknown, at a few of the times
+  std::string function{};
 
   /// Of its files under solutions/, without an extension.
   std::string name() const {

@@ -11,6 +11,10 @@ template <int dim>
 std::vector<std::vector<double>> probe_values(const Setup<dim> &setup,
                                               const Solution<dim> &solution);
 
+/// Adds each of the `Lines` to each row. Collective.
+template <int dim>
+void add_lines(const Setup<dim> &setup, const Solutions<dim> &solutions, ResultRows &rows);
+
 /// Measures and saves a transient solve at its output times. It adds them to the rows' histories.
 template <int dim>
 class History {
@@ -21,9 +25,7 @@ public:
   /// For a resumed run, it first tells the archive of the times before.
   TimeRun<dim> time_run();
 
-  // By unknown:
-  std::vector<std::vector<PlotData>> plots; ///< of a few times before the end
-  std::vector<Bounds> ranges;               ///< of u at the nodes, over all these times
+  std::vector<Bounds> ranges; ///< by unknown, of u at the nodes over all these times
 
 private:
   /// Adds a moment to each row, and returns their frame.

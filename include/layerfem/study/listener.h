@@ -28,6 +28,8 @@ public:
   virtual bool keeps_states() const { return false; }
   virtual void save_state(const std::string & /*name*/, const std::string & /*text*/) {}
   virtual std::string saved_state(const std::string & /*name*/) const { return {}; }
+  /// Whether it wants the finite element functions, to evaluate them later.
+  virtual bool keeps_functions() const { return false; }
   virtual void record(CaseProducts products) = 0;
 };
 

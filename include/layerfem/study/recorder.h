@@ -10,8 +10,9 @@
 
 namespace layerfem {
 
-/// Those of the files of all solves.
-std::vector<std::string> solve_names(const Settings &settings);
+/// Visits the name of each solve's files, with the settings for its swept values.
+void for_each_solve(const Settings &settings,
+                    const std::function<void(const Settings &, const std::string &)> &visit);
 
 /// The files that a run will write, but for the plots.
 std::vector<std::string> planned_files(const Settings &settings, unsigned ranks);
@@ -19,8 +20,8 @@ std::vector<std::string> planned_files(const Settings &settings, unsigned ranks)
 /// Saves and prints each solve as it finishes, and writes the documents at the end.
 class Recorder : public Listener {
 public:
-  Recorder(const std::string &title, const Settings &settings, OutputFolder &folder, bool quiet,
-           double seconds_of_reading = 0);
+  Recorder(const std::string &title, const Settings &settings, OutputFolder &folder,
+           Verbosity verbosity, double seconds_of_reading = 0);
 
   void progress(const std::string &text, bool is_long) override {
     terminal.progress(text, is_long);
@@ -37,11 +38,14 @@ public:
   /// Whether no solution was lost on its way to the disk.
   bool has_saved_all() const { return all_saved; }
 
-  void finish(const std::vector<std::string> &all_methods);
+  /// Returns the warnings that only came with the plots.
+  std::vector<std::string> finish(const std::vector<std::string> &all_methods);
 
 private:
   /// Returns the file that ParaView opens.
   std::string save_grid(const std::string &stem, const GridData &grid);
+  void record_lines(const Frame &frame);
+  void keep_plots(Frame &frame);
   void add_to_collections(const std::string &name, const std::string &file);
   std::vector<Figure> draw_figures(const std::vector<std::string> &all_methods);
   void print_probes();
@@ -55,14 +59,16 @@ private:
   GrowingFile results_file;
   std::optional<GrowingFile> probes_file;
   std::optional<GrowingFile> quantities_file;
-  std::optional<GrowingFile> lines_file;
+  std::optional<GrowingFile> lines_file, lines_in_time;
   std::optional<GrowingFile> collection; ///< solution.pvd
   std::optional<GrowingFile> blocks;     ///< solves.vtm
   std::optional<GrowingFile> steps;      ///< steps.pvd
   std::optional<GrowingFile> animation;  ///< of the current solve
   std::size_t solves = 0, saved_solutions = 0;
   bool all_saved = true;
-  std::vector<std::string> pieces; ///< of the current solve
+  std::vector<std::string> pieces;            ///< of the current solve
+  std::vector<std::vector<PlotData>> earlier; ///< its plots in time, by unknown
+  std::set<double> ends;                      ///< in time, of all solves
 };
 
 } // namespace layerfem

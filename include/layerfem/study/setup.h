@@ -1,4 +1,4 @@
-// The equations, and all that is to be measured, for one value of eps.
+// The equations, and all that is to be measured, for one value of eps and of each swept constant.
 #pragma once
 
 #include <layerfem/equation/read_system.h>
@@ -11,7 +11,7 @@
 
 namespace layerfem {
 
-/// All that the solves for one eps share, checked as far as it can be without solving.
+/// All that the solves for one such variant share, checked as far as it can be without solving.
 template <int dim>
 struct Setup {
   /// Throws InputError.
