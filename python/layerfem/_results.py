@@ -186,11 +186,11 @@ class Row(State):
     def _state_at(self, time: Optional[float]) -> State:
         if time is None:
             return self
-        nearest = min(self.history, key=lambda state: abs(state.time - time), default=None)
-        if nearest is None or not math.isclose(nearest.time, time, rel_tol=1e-12):
-            raise ValueError(f"{time} is not among Time/Outputs, of which the run has reached "
-                             f"{self.times}")
-        return nearest
+        for state in self.history:
+            if math.isclose(state.time, time, rel_tol=1e-14):  # as 0.1*3 and 0.3 are
+                return state
+        raise ValueError(f"{time} is not among Time/Outputs, of which the run has reached "
+                         f"{self.times}")
 
     def __repr__(self) -> str:
         return f"<Row of {self.method} on {self.columns['cells']} cells: {self.status}>"

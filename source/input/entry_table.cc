@@ -117,6 +117,8 @@ void EntryTable::set(const std::string &section, const std::string &key, const s
 
 void EntryTable::set_constant(const std::string &name, const std::string &value,
                               const std::string &place) {
+  if (name == "eps")
+    return set("Problem", "Epsilon", value, place, {});
   const Entry all = entries.at("Problem/Constants");
   const Entry single{name, place, all.name + "/" + printable(name)};
   if (!is_identifier(name) || split(value, ',').size() != 1)

@@ -236,13 +236,25 @@ def meshes(bench):
              f"{(cost.seconds - base.seconds) / row.cells * 1e6:.0f}")
 
 
+def sweeps(bench):
+    heading("A sweep of 12 columns in time, and the fit", "Run", "Result")
+    path = bench.write("case", **time_problems.COLUMN, tolerance=1e-6,
+                       sweep="eps: 1e-4 ... 1e-2 by 11 factors")
+    for count in 1, 2:
+        line(f"The sweep on {count} of the cores", bench.best([PROGRAM, path], cores=count))
+    fit = bench.once(["env", f"PYTHONPATH={ROOT}/build/python", "MPLBACKEND=agg", sys.executable,
+                      ROOT / "python/examples/fit.py"])
+    for text in fit.text.splitlines():
+        line("The fit", text)
+
+
 def main():
     parts = {part.__name__: part
              for part in (peers, flows, turning_hill, layers, tolerance, nonlinear, bounds, in_time,
                           three_bodies, start, output, data, cores, growth, preconditioners, meshes,
                           reach, generated, fronts, generated_in_time, block_by_amesos, block_by_ml,
                           block_elsewhere, coupled, long_chain, beside_lines, generated_systems,
-                          generated_fronts, kept_parts, ranks)}
+                          generated_fronts, kept_parts, ranks, sweeps)}
     parser = argparse.ArgumentParser("tests/benchmarks/run", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"of {', '.join(parts)}; the default is all")
     parser.add_argument("--repeats", type=int, default=3, help="runs, of which the fastest counts")

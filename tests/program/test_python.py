@@ -21,12 +21,14 @@ LAYER = {"Problem": {"Epsilon": 1e-8}, "Mesh": {"Tolerance": 1e-6}}
 SCRIPT = f"import layerfem; print(layerfem.run({LAYER}).rows[0]['max'], layerfem.__file__)"
 
 
-class Runs(ProgramTest):
+class ScriptTest(ProgramTest):
     def setUp(self):
         super().setUp()
         self.enterContext(warnings.catch_warnings())
         warnings.simplefilter("error", layerfem.AccuracyWarning)
 
+
+class Runs(ScriptTest):
     def test_a_dictionary_with_numpy_values(self):
         results = layerfem.run({"Problem": {"Epsilon": np.array([1e-2, 1e-8]),
                                             "Source": np.int64(1)},

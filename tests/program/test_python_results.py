@@ -13,7 +13,7 @@ import matplotlib
 import numpy as np
 
 from harness import ROOT, ProgramTest, read_rows
-from test_python import BUILD, LAYER, layerfem
+from test_python import BUILD, LAYER, ScriptTest, layerfem
 
 matplotlib.use("agg")
 
@@ -30,13 +30,6 @@ CUBIC = {"Problem": {"Diffusion": 1, "Velocity": "0; 0", "Source": 0, "Dimension
 IN_3D = ["Problem/Dimension=3", "Problem/Velocity=0; 0; 0", "Boundary/Dirichlet=x^3 - 3*x*y^2 + z"]
 
 
-class ScriptTest(ProgramTest):
-    def setUp(self):
-        super().setUp()
-        self.enterContext(warnings.catch_warnings())
-        warnings.simplefilter("error", layerfem.AccuracyWarning)
-
-
 class Constants(ScriptTest):
     @staticmethod
     def value_of(formula, entry, **options):
@@ -51,6 +44,9 @@ class Constants(ScriptTest):
     def test_later_constants_follow(self):
         self.assertEqual(self.value_of("c + d", "a = 1, c = max(a, b)^2, ",
                                        constants={"a": 2, "b": 3, "d": "c/2"}), 13.5)
+
+    def test_eps_counts_as_one(self):
+        self.assertEqual(self.value_of("k", "k = 2*eps", constants={"eps": 0.25}), 0.5)
 
     def test_the_form_of_deal_ii_still_holds(self):
         self.assertEqual(self.value_of("k", {"value": "k = 2"}), 2)
