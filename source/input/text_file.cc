@@ -134,6 +134,7 @@ std::string without_typography(std::string text) {
     boost::replace_all(text, minus, "-");
   for (const char *times : {"\u00D7", "\u00B7", "\u2217", "\u22C5"})
     boost::replace_all(text, times, "*");
+  boost::replace_all(text, "\u2026", "...");
   boost::replace_all(text, zero_width_space, "");
   return text;
 }

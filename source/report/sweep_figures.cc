@@ -75,6 +75,8 @@ public:
         for (const Measured &measured : measured_in(row, settings))
           add(row, measured);
     }
+    std::stable_partition(subjects.begin(), subjects.end(),
+                          [](const Subject &subject) { return !subject.first.is_error; });
   }
 
   /// Two values make a poor curve, and so only serve as the axis if no constant has more.
@@ -159,7 +161,7 @@ private:
   const Settings &settings;
   std::vector<std::size_t> counts; ///< of the values of each of `constants_of`
   std::vector<Subject> subjects;
-  std::map<std::string, std::size_t> places; ///< in `subjects`, by the stem
+  std::map<std::string, std::size_t> places; ///< in `subjects` while that is filled, by the stem
   bool has_failures = false;
 };
 

@@ -136,11 +136,12 @@ def beside_lines(bench):
             entries, tolerance=1e-3, end=TIMES[-1], outputs=", ".join(map(str, TIMES)),
             probes="; ".join(map(str, PLACES)), solutions="false"))])
         error = error_of([(probe.A, probe.B) for probe in bench.rows(file="probes.csv")])
-        # Only the first grid that is as accurate counts, as if the user had known it.
+        # Only the first grid that is accurate enough counts, as if the user had known it.
+        goal = max(error, 1e-4)
         for cells in (round(1000 * 2 ** (k / 2)) for k in range(16)):
             theirs = bench.once([*SCIPY, pathlib.Path(__file__).with_name("lines_peer.py"), name,
-                                 cells, error / 1000])
-            if error_of(theirs.numbers) <= error:
+                                 cells, goal / 1000])
+            if error_of(theirs.numbers) <= goal:
                 break
         line(name, ours, f"{error:.0e}", theirs, cells, f"{error_of(theirs.numbers):.0e}",
              f"{theirs.seconds / ours.seconds:.1f}")

@@ -55,7 +55,7 @@ class Sweep(ProgramTest):
             self.assertAlmostEqual(row.u, outflow(row.Da, row.Pe), delta=1e-6)
 
     def test_ranges_give_round_numbers(self):
-        run = self.solve(sweep="k: -0.3 ... 0.4 by 7 steps, 5, 1/3 ... 1/3 + 1e-9 by 1 step",
+        run = self.solve(sweep="k: -0.3 … 0.4 by 7 steps, 5, 1/3 ... 1/3 + 1e-9 by 1 step",
                          source="k", epsilon=1, norms="")
         self.assertEqual([row.k for row in run.rows],
                          [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4, 5, 1 / 3, 1 / 3 + 1e-9])
