@@ -35,12 +35,12 @@ public:
 
   void read(const InputFile &input) {
     const std::string text = input.text(limits::parameter_file_bytes);
-    const auto values =
-        is_json(text) ? std::optional(json_values(text, input.name())) : std::nullopt;
+    const bool has_json = is_json(text);
+    const auto values = has_json ? json_values(text, input.name()) : std::vector<JsonValue>();
     open_files.emplace_back(input.path);
     result.files.emplace_back(input.path);
-    if (values)
-      for (const auto &value : *values)
+    if (has_json)
+      for (const auto &value : values)
         faults.check([&] { read_json_value(value, input.name()); });
     else
       read_lines(text, input.name());
