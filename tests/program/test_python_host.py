@@ -23,6 +23,8 @@ def solve_for_an_hour_in_a_thread():
         "Mesh": {"Cells": 10000}, "Errors": {"Norms": ""}}]).start()
     time.sleep(0.5)
 """
+# As mpi4py starts Open MPI 5, that complains of some machines' networks, which no rank needs.
+WITHOUT_NETWORK = "OMPI_MCA_btl=self,vader"
 
 
 class Host(ProgramTest):
@@ -68,4 +70,4 @@ class Host(ProgramTest):
             solve()
             assert MPI.COMM_WORLD.allreduce(1) == 2
             MPI.Finalize()
-            solve()""", mpirun(2))
+            solve()""", ["env", WITHOUT_NETWORK, *mpirun(2)])
