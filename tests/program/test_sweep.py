@@ -59,6 +59,8 @@ class Sweep(ProgramTest):
                          source="k", epsilon=1, norms="")
         self.assertEqual([row.k for row in run.rows],
                          [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4, 5, 1 / 3, 1 / 3 + 1e-9])
+        for row in run.rows[4:]:  # all digits reach the formulas
+            self.assert_close(row.max / row.k, run.rows[-1].max / run.rows[-1].k, 1e-12)
         self.assertEqual(len({row.solution for row in run.rows}), 11)
 
     def test_eps_and_rates(self):
