@@ -46,12 +46,10 @@ private:
 
   CellGeometry<dim> geometry(unsigned cell) const {
     CellGeometry<dim> result;
-    for (std::size_t v = 0; v < result.n_vertices; ++v)
-      std::copy_n(
-          &function
-               .vertices[dim *
-                         std::size_t{function.corners[std::size_t{cell} * result.n_vertices + v]}],
-          dim, array_of(result.vertices[v]));
+    for (unsigned v = 0; v < result.n_vertices; ++v) {
+      const std::size_t vertex = function.corners[std::size_t{cell} * result.n_vertices + v];
+      std::copy_n(&function.vertices[dim * vertex], dim, array_of(result.vertices[v]));
+    }
     if (const auto bend = bends.find(cell); bend != bends.end())
       result.bend = &bend->second;
     return result;

@@ -145,8 +145,9 @@ PlotData::MeshView with_edges(PlotData::MeshView view, const AdaptiveGrid<dim> &
       const auto [low, high] = geometry.extent(d);
       return low <= range[1] && high >= range[0];
     };
-    for (unsigned face = 0; face < 2 * dim && meets(0, view.x) && meets(1, view.y); ++face)
-      add_face(geometry, face, slice, edges);
+    if (meets(0, view.x) && meets(1, view.y))
+      for (unsigned face = 0; face < 2 * dim; ++face)
+        add_face(geometry, face, slice, edges);
   }
   view.edges = edges.points();
   return view;

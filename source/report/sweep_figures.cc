@@ -64,14 +64,14 @@ public:
     for (const auto &values : settings.problem.sweep.constants)
       counts.push_back(values.size());
     counts.push_back(settings.problem.epsilons.size());
+    const std::size_t finest = settings.mesh.finest();
     std::map<std::pair<std::size_t, std::string>, unsigned> last_rounds;
     for (const ResultRow &row : report.results)
-      if (row.mesh == settings.mesh.finest())
+      if (row.mesh == finest)
         last_rounds[{row.variant, row.method}] = row.round;
     for (const ResultRow &row : report.results) {
       has_failures = has_failures || !row.is_ok();
-      if (row.is_ok() && row.mesh == settings.mesh.finest() &&
-          row.round == last_rounds[{row.variant, row.method}])
+      if (row.is_ok() && row.mesh == finest && row.round == last_rounds[{row.variant, row.method}])
         for (const Measured &measured : measured_in(row, settings))
           add(row, measured);
     }

@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 #include <array>
+#include <cerrno>
 #include <csignal>
-#include <cstring>
 #include <deque>
 #include <list>
 #include <map>

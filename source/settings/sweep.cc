@@ -6,6 +6,7 @@
 #include <layerfem/settings/values.h>
 
 #include <cfloat>
+#include <charconv>
 #include <cmath>
 
 namespace layerfem {
@@ -40,8 +41,11 @@ std::vector<double> range_values(const Entry &entry) {
     const long double noise =
         DBL_EPSILON * (has_factors ? std::abs(value) : std::abs(a) + std::abs(b));
     double shortest = 0;
-    for (int digits = 1; digits <= DBL_DECIMAL_DIG && std::abs(shortest - value) > noise; ++digits)
-      shortest = constant_value(entry.part(rounded_text(static_cast<double>(value), digits)));
+    for (int digits = 1; digits <= DBL_DECIMAL_DIG && std::abs(shortest - value) > noise;
+         ++digits) {
+      const std::string rounded = rounded_text(static_cast<double>(value), digits);
+      std::from_chars(rounded.data(), rounded.data() + rounded.size(), shortest);
+    }
     values.push_back(shortest);
   }
   values.push_back(static_cast<double>(b));
