@@ -97,7 +97,7 @@ public:
   /// eps, t and the user's names, for other formulas.
   const Scope &scope() const { return data.scope; }
   double time() const { return *data.scope.time; }
-  /// As in " for eps = 0.1", for messages. Empty if no formula uses eps.
+  /// As in " for eps = 0.1, Da = 2", for messages. Empty without a Sweep and a formula with eps.
   const std::string &for_variant() const { return data.for_variant; }
 
   /// The same pointer at two times means the same a, b, c, f and m.
